@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+SITE = $(shell $(BIN)/python -c "import sysconfig; print(sysconfig.get_path('purelib'))")
+CXX_FILES = $(shell find include src test benchmarks -name '*.[ch]pp' 2>/dev/null)
+# Prints what pyproject.toml needs to build and to run, so that one list serves pip and make.
+REQUIREMENTS := import tomli; p = tomli.load(open("pyproject.toml", "rb")); \
+	print(*p["build-system"]["requires"], *p["project"]["dependencies"], \
+	*sum(p["project"]["optional-dependencies"].values(), []), sep="\n")
+
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: demo test lint build clean
+
+demo: build
+	$(BIN)/poe-control demo -o demo_output
+
+test: build
+	$(BIN)/pytest
+
+lint: $(VENV)/installed
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+
+build: $(VENV)/installed
+	$(BIN)/cmake -S . -B build/make -G Ninja --log-level=WARNING -DPOE_CONTROL_ROS=OFF \
+		-DPOE_CONTROL_WERROR=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
+		-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
+	$(BIN)/cmake --build build/make -j 2
+	$(BIN)/cmake --install build/make --prefix . --component python
+
+# The package is linked into the environment, and `build` compiles its modules in place.
+$(VENV)/installed: pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install -q torch==2.13.0 tomli
+	$(BIN)/python -c '$(REQUIREMENTS)' > $(VENV)/requirements.txt
+	$(BIN)/pip install -q -r $(VENV)/requirements.txt
+	POE_CONTROL_SKIP_CMAKE=1 $(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	touch $@
+
+clean:
+	rm -rf build dist poe_control/*.so

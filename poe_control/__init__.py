@@ -1,0 +1,24 @@
+"""Teach a torque-controlled arm virtual guides by hand, with products of experts.
+
+The names listed here are the public Python interface. Each is imported on first use, so that
+the guide node never loads torch.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "Guide": "guide.guide",
+    "InputError": "errors",
+    "load_guide": "guide.storage",
+    "load_robot": "robot.loading",
+    "save_guide": "guide.storage",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"poe_control has no {name!r}. It has: {', '.join(_HOMES)}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)

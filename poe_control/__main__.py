@@ -1,0 +1,3 @@
+from poe_control.cli.main import main
+
+main()

@@ -1,0 +1,78 @@
+"""Which directions of a Gaussian are held, and which were shown so wide that they stay free.
+
+Control and `explain` both ask here, so that what is said to be free has no spring.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from poe_control.guide import transforms as spec
+from poe_control.robot.robot import Robot
+
+Array = NDArray[np.float64]
+
+# A direction is free from these standard deviations up, and fully held up to half of them.
+WIDE_LENGTH = 0.02
+WIDE_ANGLE = math.radians(12)
+WIDE_JOINT = math.radians(3)  # A joint that the hand merely seldom moved is not held.
+WIDE_RATIO = 0.3
+
+
+@dataclass(frozen=True)
+class Directions:
+    """The principal directions of a Gaussian, the tightest first.
+
+    Attributes:
+        rows: (d, d). rows[i] · (y − mean) is the deviation along direction i, in σ.
+        width: (d,). Each σ as a fraction of the one that counts as wide.
+        hold: (d,). 1 where held and 0 where free, with a smooth step between.
+    """
+
+    rows: Array
+    width: Array
+    hold: Array
+
+    @property
+    def precision(self) -> Array:
+        """The Gaussian's precision with its free directions taken out."""
+        return (self.rows.T * self.hold) @ self.rows
+
+
+def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
+    """For each value of y, the σ that counts as wide, in y's own units, near `mean`."""
+    size = transform.size(robot)
+    centre = np.zeros(size) if mean is None else np.asarray(mean, dtype=float)
+    match transform:
+        case spec.Joints():
+            wide: ArrayLike = WIDE_JOINT
+        case spec.Position() | spec.Distances() | spec.CentreOfMass():
+            wide = WIDE_LENGTH
+        case spec.Axis() | spec.Rotation() | spec.Orientation() | spec.Pointing():
+            wide = WIDE_ANGLE
+        case spec.Pose():
+            wide = [WIDE_LENGTH] * 3 + [WIDE_ANGLE] * 9
+        case spec.LogDistance():
+            wide = WIDE_LENGTH / np.exp(centre)
+        case spec.Manipulability(measure="volume"):
+            wide = WIDE_RATIO / 2 * np.maximum(centre, 1e-3)
+        case spec.Linear():
+            wide = np.linalg.norm(transform.matrix * wide_sigma(transform.of, robot), axis=1)
+        case spec.Network() | spec.Projection():
+            wide = wide_sigma(transform.of, robot).mean()
+        case spec.Stack():
+            ends = np.cumsum([part.size(robot) for part in transform.of])
+            pairs = zip(transform.of, np.split(centre, ends[:-1]), strict=True)
+            wide = np.concatenate([wide_sigma(part, robot, at) for part, at in pairs])
+        case _:
+            wide = WIDE_RATIO
+    return np.maximum(np.broadcast_to(wide, size), 1e-12)
+
+
+def directions(covariance: ArrayLike, wide: Array) -> Directions:
+    variance, axes = np.linalg.eigh(np.asarray(covariance) / np.outer(wide, wide))
+    width = np.sqrt(variance)
+    step = np.clip(2 - 2 * width, 0, 1)
+    return Directions(rows=(axes / width).T / wide, width=width, hold=step**2 * (3 - 2 * step))

@@ -1,0 +1,43 @@
+"""A guide on the disk: JSON, with a format version. Loading it runs no code."""
+
+import re
+
+import msgspec
+
+from poe_control.errors import InputError
+from poe_control.files import PathLike, read_bytes, write_bytes
+from poe_control.guide.guide import FORMAT_VERSION, Guide
+
+# A list of numbers, laid out one a line. JSON strings hold no line break, so none can match.
+_TALL_LIST = re.compile(rb"\[\n[-+.e\d,\s]+\]")
+
+
+class _Header(msgspec.Struct):
+    format_version: int
+
+
+def save_guide(guide: Guide, path: PathLike) -> None:
+    text = msgspec.json.format(msgspec.json.encode(guide), indent=1)
+    rows = _TALL_LIST.sub(lambda match: b"".join(match[0].split()), text)
+    write_bytes(path, rows + b"\n")
+
+
+def load_guide(path: PathLike) -> Guide:
+    content = read_bytes(path)
+    try:
+        if not content.startswith(b"{"):  # An editor may have saved it in another encoding.
+            import json
+
+            content = content.decode(json.detect_encoding(content)).encode()
+        version = msgspec.json.decode(content, type=_Header).format_version
+        if version == FORMAT_VERSION:
+            return msgspec.json.decode(content, type=Guide)
+    except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(
+            f"{path}: not a guide file, or a damaged one: {error}. "
+            "Make it anew with `poe-control learn`."
+        ) from None
+    raise InputError(
+        f"{path}: has format version {version}, and this poe_control reads version "
+        f"{FORMAT_VERSION}. Upgrade poe_control."
+    )

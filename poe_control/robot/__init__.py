@@ -1,0 +1,1 @@
+"""A URDF as a robot: joints, limits and kinematics."""
