@@ -1,0 +1,1 @@
+"""Reading demonstrations from the files that people have."""
