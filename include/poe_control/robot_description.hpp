@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace poe_control {
+
+/// A fixed-base arm.
+struct RobotDescription {
+  std::string urdf;                   ///< The text itself, with inertias and limits.
+  std::vector<std::string> joints;    ///< Those to drive, in any order. The rest count as locked.
+  std::string tool;                   ///< The link at which force and speed are limited.
+  std::vector<double> rotor_inertia;  ///< kg m², in the order of `joints`. Empty for none.
+};
+
+}  // namespace poe_control
