@@ -10,9 +10,15 @@ from typing import Any
 _HOMES = {
     "Guide": "guide.guide",
     "InputError": "errors",
+    "learn": "learning.learn",
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
+    "log_normaliser": "inference.sampling",
+    "modes": "inference.sampling",
+    "sample": "inference.sampling",
+    "sample_movements": "inference.sampling",
     "save_guide": "guide.storage",
+    "save_task": "learning.task_writing",
 }
 
 __all__ = list(_HOMES)

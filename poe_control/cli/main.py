@@ -9,7 +9,10 @@ import click
 from poe_control.errors import InputError
 
 # Each is the function `command` of the module of that name in this package.
-COMMANDS: tuple[str, ...] = ()
+COMMANDS: tuple[str, ...] = (
+    "learn",
+    "sample",
+)
 
 
 class _Commands(click.Group):

@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+import poe_control
+from poe_control.errors import InputError
+
+
+@click.command()
+@click.argument("demos", metavar="DEMO...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="GUIDE", required=True, help="The guide file to write.")
+@click.option("--task", metavar="YAML", help="The experts to learn. Without it, they are found.")
+@click.option("--robot", metavar="panda|fr3|URDF", help="By default the task's, else panda.")
+@click.option("--columns", metavar="1-7", help="The joints' columns, counted from 0.")
+@click.option("--degrees", is_flag=True, help="The files hold degrees.")
+@click.option("--topic", help="Which topic of a bag to read.")
+@click.option("--situations", is_flag=True, help="Each DEMO is another placement of the task.")
+@click.option("--save-task", metavar="YAML", help="Also write the experts as a task file to edit.")
+@click.option(
+    "--method",
+    type=click.Choice(["joint", "independent", "contrastive_divergence"]),
+    default="joint",
+    help="The last two are baselines.",
+)
+@click.option("--seed", type=int, default=0, help="The same seed repeats a run.")
+def command(demos: tuple[str, ...], output: str, save_task: str | None, **options: Any) -> None:
+    """Train a guide on demonstrations: files, bags or folders."""
+    inputs = {Path(path).resolve() for path in (*demos, options["task"], options["robot"]) if path}
+    for path in filter(None, (output, save_task)):
+        if Path(path).resolve() in inputs:
+            raise InputError(f"{path}: is also an input, and would be lost. Write to another file.")
+    guide = poe_control.learn(demos, progress=click.get_text_stream("stderr").isatty(), **options)
+    poe_control.save_guide(guide, output)
+    if save_task:
+        poe_control.save_task(guide, save_task)
+    click.echo(f"Wrote {output}")

@@ -1,0 +1,92 @@
+"""What every family of distributions has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import msgspec
+import torch
+from torch import Tensor
+
+from poe_control.errors import InputError, UnknownNameError
+from poe_control.experts.algebra import tensor
+from poe_control.experts.densities import Density
+from poe_control.experts.transforms.base import Transform
+from poe_control.guide.holding import wide_sigma
+from poe_control.robot.robot import Robot
+
+# No σ is learned below this share of a wide one: 0.25 mm, or 0.15° of orientation.
+FLOOR = 1 / 80
+
+Numbers = float | list[float]
+# In a task file: a value, `learn`, or a value for each situation by name.
+Choice = Numbers | Literal["learn"] | dict[str, Numbers]
+
+
+class Parameter(NamedTuple):
+    """Where training starts.
+
+    Attributes:
+        start: The first dimension is one entry a situation, or a single shared one.
+        scale: The standard deviation of a weak prior about the start. None if not learned.
+    """
+
+    start: Tensor
+    scale: Tensor | float | None = None
+
+    def index(self, situation: int) -> int:
+        return situation if len(self.start) > 1 else 0
+
+
+def starting_values(parameters: Mapping[str, Parameter], situation: int) -> dict[str, Tensor]:
+    return {name: p.start[p.index(situation)] for name, p in parameters.items()}
+
+
+def given(name: str, value: Any, size: int, situations: Sequence[str]) -> Tensor:
+    """A task file's value as (1, size), or (situations, size) if it is given for each."""
+    if isinstance(value, dict):
+        for situation in value:
+            if situation not in situations:
+                raise UnknownNameError(f"situation in `{name}`:", situation, situations)
+        if missing := [situation for situation in situations if situation not in value]:
+            raise InputError(f"`{name}` has no value for the situation {missing[0]!r}.")
+        return torch.cat([given(name, value[situation], size, ()) for situation in situations])
+    numbers = tensor(value)
+    if numbers.ndim > 0 and numbers.numel() != size:
+        raise InputError(f"`{name}` has {numbers.numel()} values, and needs {size}.")
+    return numbers.flatten().expand(1, size)
+
+
+@dataclass(frozen=True)
+class Space:
+    """What a distribution is over."""
+
+    transform: Transform[Any]
+    robot: Robot
+    situations: Sequence[str]
+
+    @property
+    def size(self) -> int:
+        return self.transform.spec.size(self.robot)
+
+    def wide(self, values: Sequence[Tensor]) -> Tensor:
+        """The σ that counts as wide for each value of y: the natural unit, near these values."""
+        mean = torch.cat(list(values)).mean(0).numpy()
+        return tensor(wide_sigma(self.transform.spec, self.robot, mean))
+
+    def given(self, name: str, value: Choice) -> Tensor:
+        return given(name, value, self.size, self.situations)
+
+
+class Family(
+    msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, tag_field="type"
+):
+    """A task file's `distribution`. Its fields are that mapping's keys."""
+
+    def fit(self, space: Space, values: Sequence[Tensor]) -> dict[str, Parameter]:
+        """Fit the (N, d) values of each situation, as if no other expert existed."""
+        raise NotImplementedError
+
+    def density(self, space: Space, parameters: Mapping[str, Tensor]) -> Density:
+        """The density for these parameters. Learned ones may have a leading dimension B."""
+        raise NotImplementedError

@@ -1,0 +1,180 @@
+"""The unnormalised product of experts, p̃(q) = Πₘ pₘ(yₘ(q)), with joint limits and priorities."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import torch
+from torch import Tensor
+
+from poe_control.experts.algebra import apply, diagonal, eye, tensor, uniform
+from poe_control.experts.densities import Density, Wall
+from poe_control.experts.transforms.base import Linearised, Transform
+from poe_control.robot.kinematics import Kinematics
+
+# A joint limit is a wall whose σ is this share of the range, set 3 σ inside it.
+_LIMIT_SOFTNESS = 0.002
+# Singular values of stacked Jacobians below this leave room for lower priorities.
+_NULLSPACE_DAMPING = 0.01
+
+
+class Expert(NamedTuple):
+    transform: Transform[Any]
+    density: Density
+    priority: int = 1
+
+
+class Local(NamedTuple):
+    """log p̃ near each of B configurations.
+
+    With priorities there is no density, only a gradient: each level's is filtered by the
+    nullspace of those above. What the filter takes out is Jᵀ multipliers, with J the Jacobian of
+    `guarded`. So along a step, the filtered gradient adds up to
+    Δ log_density − ∫ multipliers · d guarded.
+
+    Attributes:
+        log_density: (B,). Unfiltered.
+        gradient: (B, dof).
+        metric: (B, dof, dof). The Gauss-Newton stand-in for the negative Hessian.
+        guarded: (B, D). The values of the experts that have a level below them.
+        multipliers: (B, D).
+    """
+
+    log_density: Tensor
+    gradient: Tensor
+    metric: Tensor
+    guarded: Tensor
+    multipliers: Tensor
+
+
+@dataclass(frozen=True)
+class Product:
+    """Experts over a box of configurations, from `lower` to `upper`."""
+
+    kinematics: Kinematics
+    experts: Sequence[Expert]
+    lower: Tensor
+    upper: Tensor
+    limit_blur: float = 0.0
+
+    @staticmethod
+    def of(kinematics: Kinematics, experts: Sequence[Expert]) -> "Product":
+        robot = kinematics.robot
+        return Product(kinematics, experts, tensor(robot.lower), tensor(robot.upper))
+
+    @property
+    def dof(self) -> int:
+        return len(self.lower)
+
+    @cached_property
+    def levels(self) -> list[list[int]]:
+        """The experts' indices by priority, the highest first."""
+        priorities = [expert.priority for expert in self.experts]
+        return [
+            [m for m, p in enumerate(priorities) if p == level] for level in sorted(set(priorities))
+        ]
+
+    @cached_property
+    def limits(self) -> Wall:
+        sigma = _LIMIT_SOFTNESS * (self.upper - self.lower)
+        wall = Wall(self.lower + 3 * sigma, self.upper - 3 * sigma, sigma)
+        return wall.blurred(tensor(self.limit_blur))
+
+    def uniform(self, count: int, generator: torch.Generator) -> Tensor:
+        return torch.lerp(self.lower, self.upper, uniform(generator, count, self.dof))
+
+    def values(self, q: Tensor) -> list[Tensor]:
+        arm = self.kinematics(q)
+        return [expert.transform.value(arm) for expert in self.experts]
+
+    def terms(self, q: Tensor, values: Sequence[Tensor] | None = None) -> Tensor:
+        """(B, M + 1): each expert's log-density, then that of the joint limits."""
+        pairs = zip(self.experts, self.values(q) if values is None else values, strict=True)
+        terms = [expert.density.log_density(y) for expert, y in pairs]
+        return torch.stack([*terms, self.limits.log_density(q)], 1)
+
+    def log_density(self, q: Tensor) -> Tensor:
+        return self.terms(q).sum(1)
+
+    def local(self, q: Tensor) -> Local:
+        arm = self.kinematics(q)
+        log_density, gradient, stiffness = self.limits.separable(q)
+        metric = torch.diag_embed(stiffness)
+        above: list[Linearised] = []
+        guarded = multipliers = q.new_zeros(len(q), 0)
+        for level in self.levels:
+            parts = [self.experts[m].transform.linearise(arm) for m in level]
+            pull, curvature = tensor(0), tensor(0)
+            for m, (y, jacobian) in zip(level, parts, strict=True):
+                near = self.experts[m].density.quadratic(y)
+                log_density += near.log_density
+                pull = pull + apply(jacobian.mT, near.gradient)
+                curvature = curvature + _pull_back(near.curvature, jacobian)
+            if above:
+                stacked = torch.cat([part.jacobian.expand(len(q), -1, -1) for part in above], 1)
+                nullspace = _nullspace(stacked)
+                pull, curvature = apply(nullspace, pull), nullspace @ curvature @ nullspace
+                guarded = torch.cat([part.value for part in above], 1)
+                earlier, multipliers = multipliers, apply(stacked, pull) / _NULLSPACE_DAMPING**2
+                multipliers[:, : earlier.shape[1]] += earlier
+            gradient += pull
+            metric += curvature
+            above += [part for m, part in zip(level, parts, strict=True) if self._takes_room(m)]
+        return Local(log_density, gradient, metric, guarded, multipliers)
+
+    def unexplained(
+        self, values: Sequence[Tensor], weights: Tensor, columns: Tensor, owners: Tensor
+    ) -> Tensor:
+        """Take from each column what a linear function of higher priorities' values explains.
+
+        A lower expert cannot move a higher one's value, so that part of a change in its
+        log-density must not reweight samples. `owners` gives the expert of each of the (B, C)
+        `columns`, and the regression weighs the rows by `weights`, which sum to 1.
+        """
+        above: list[Tensor] = []
+        for level in self.levels:
+            if above:
+                features = torch.cat(above, 1)
+                features = features - weights @ features
+                gram = features.mT * weights @ features
+                diagonal(gram).mul_(1 + 1e-4).add_(1e-14)
+                centred = (columns - weights @ columns) * torch.isin(owners, torch.tensor(level))
+                columns = columns - features @ torch.linalg.solve(
+                    gram, features.mT * weights @ centred
+                )
+            above += [values[m] for m in level if self._takes_room(m)]
+        return columns
+
+    def sensitivities(self, q: Tensor) -> list[Tensor]:
+        """For each expert, how much each value of y typically changes for a radian of q."""
+        arm = self.kinematics(q)
+        rows = [expert.transform.linearise(arm).jacobian.norm(dim=-1) for expert in self.experts]
+        return [row if row.ndim == 1 else row.median(0).values for row in rows]
+
+    def blurred(self, radians: float, sensitivities: Sequence[Tensor]) -> "Product":
+        """The product with no detail finer than about `radians` of joint motion."""
+        if radians == 0:
+            return self
+        experts = [
+            expert._replace(density=expert.density.blurred(radians * sensitivity))
+            for expert, sensitivity in zip(self.experts, sensitivities, strict=True)
+        ]
+        return replace(self, experts=experts, limit_blur=radians / 2)
+
+    def _takes_room(self, m: int) -> bool:
+        """A wall is an inequality, which leaves every direction to lower priorities."""
+        return not isinstance(self.experts[m].density, Wall)
+
+
+def _pull_back(curvature: Tensor, jacobian: Tensor) -> Tensor:
+    """Jᵀ C J."""
+    if jacobian.ndim == 3:
+        curvature = curvature.expand(len(jacobian), -1, -1)
+    return jacobian.mT @ (curvature @ jacobian)
+
+
+def _nullspace(jacobian: Tensor) -> Tensor:
+    """I − J⁺J, with the damped pseudo-inverse."""
+    gram = jacobian.mT @ jacobian / _NULLSPACE_DAMPING**2 + eye(jacobian.shape[-1])
+    return torch.linalg.inv(gram)

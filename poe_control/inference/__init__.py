@@ -1,0 +1,1 @@
+"""Samples from a product: variational mixtures, refined by Markov chains."""

@@ -1,0 +1,83 @@
+"""Markov chains that follow a thin, curved product: Metropolis with Gauss-Newton proposals."""
+
+import math
+from typing import NamedTuple
+
+import torch
+from torch import Tensor
+
+from poe_control.experts.algebra import diagonal, normal, uniform
+from poe_control.experts.product import Product
+
+_PULL = 0.8
+_ACCEPTANCE = 0.4
+
+
+class _State(NamedTuple):
+    """B configurations. With the metric G = factor factorᵀ, `drift` is factor⁻¹ gradient."""
+
+    q: Tensor
+    log_density: Tensor
+    guarded: Tensor
+    multipliers: Tensor
+    factor: Tensor
+    drift: Tensor
+    log_det: Tensor
+
+
+class Chains:
+    """Moves many configurations at once, leaving the product's distribution unchanged.
+
+    Steps are short across what the experts hold and up to `reach` radians along what they leave
+    free. The reach adapts between calls, never within one.
+    """
+
+    def __init__(self, generator: torch.Generator, reach: float = 0.3) -> None:
+        self.generator = generator
+        self.reach = reach
+
+    def move(self, product: Product, q: Tensor, steps: int) -> Tensor:
+        here, accepted = _state(product, q.clone(), self.reach), 0.0
+        for _ in range(steps):
+            there, log_ratio = self._propose(here, product, self.reach, _PULL)
+            filtered = (here.multipliers + there.multipliers) * (there.guarded - here.guarded)
+            log_ratio += there.log_density - here.log_density - filtered.sum(1) / 2
+            (rows,) = (uniform(self.generator, len(q)).log() < log_ratio).nonzero(as_tuple=True)
+            for old, new in zip(here, there, strict=True):
+                old.index_copy_(0, rows, new.index_select(0, rows))
+            accepted += len(rows) / len(q) / steps
+        self.reach = min(2.0, self.reach * math.exp(2 * (accepted - _ACCEPTANCE)))
+        return here.q
+
+    def carry(self, old: Product, new: Product, q: Tensor, reach: float) -> tuple[Tensor, Tensor]:
+        """Step samples of `old` onto `new`. Returns them, and their log importance weights.
+
+        The weights compare that step with a step back onto `old`. They are exact for any two
+        products, and nearly equal if both are thin beside `reach` and flat within it.
+        """
+        there, log_ratio = self._propose(_state(new, q, reach), old, reach, 1.0)
+        return there.q, log_ratio + new.log_density(there.q) - old.log_density(q)
+
+    def _propose(
+        self, here: _State, product: Product, reach: float, pull: float
+    ) -> tuple[_State, Tensor]:
+        """A step `pull` of the way to the local mode, with noise that keeps a Gaussian as it is.
+
+        Also returns the log of the density of stepping back over that of this step.
+        """
+        spread = math.sqrt(pull * (2 - pull))
+        noise = normal(self.generator, *here.q.shape)
+        whitened = (pull * here.drift + spread * noise)[..., None]
+        step = torch.linalg.solve_triangular(here.factor.mT, whitened, upper=True)
+        there = _state(product, here.q + step[..., 0], reach)
+        back = ((there.factor * step).sum(1) + pull * there.drift) / spread
+        return there, there.log_det - here.log_det + (noise.square() - back.square()).sum(1) / 2
+
+
+def _state(product: Product, q: Tensor, reach: float) -> _State:
+    local = product.local(q)
+    diagonal(local.metric).add_(reach**-2)
+    factor = torch.linalg.cholesky_ex(local.metric).L
+    drift = torch.linalg.solve_triangular(factor, local.gradient[..., None], upper=False)[..., 0]
+    log_det = diagonal(factor).log().sum(1)
+    return _State(q, local.log_density, local.guarded, local.multipliers, factor, drift, log_det)

@@ -1,0 +1,125 @@
+"""What a guide's product can be asked: samples, its normalising constant and its modes."""
+
+import math
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor
+
+from poe_control.errors import InputError
+from poe_control.experts.algebra import tensor, uniform
+from poe_control.experts.movement import basis_at
+from poe_control.experts.product import Product
+from poe_control.experts.transforms import CustomFunctions
+from poe_control.experts.transforms.projection import Projection
+from poe_control.guide.forms import spline_basis
+from poe_control.guide.guide import Guide
+from poe_control.inference.annealing import draw
+from poe_control.inference.products import product_of
+from poe_control.inference.seeding import seeded
+from poe_control.inference.variational import climb
+
+Array = NDArray[np.float64]
+
+# Resampling makes relatives of samples, so a population is far larger than what is taken from it.
+_POPULATION = 16384
+_TAKEN = 4096
+
+
+def sample(
+    guide: Guide,
+    n: int,
+    *,
+    situation: str | None = None,
+    seed: int = 0,
+    custom: CustomFunctions | None = None,
+) -> Array:
+    """(n, dof): configurations drawn from the product. Those of a movement are at random times."""
+    product = product_of(guide, situation, custom)
+    with seeded(seed) as generator:
+        q = _draw(product, n, generator)
+        if product.dof != guide.robot.dof:
+            weights = q.unflatten(1, (-1, guide.robot.dof))
+            basis = tensor(spline_basis(uniform(generator, n, 1).numpy(), weights.shape[1]))
+            q = (basis @ weights)[:, 0]
+        for expert in product.experts:
+            if isinstance(expert.transform, Projection):
+                q = expert.transform.project(product.kinematics(q)).q
+    return q.numpy()
+
+
+def sample_movements(
+    guide: Guide,
+    n: int,
+    *,
+    steps: int = 100,
+    situation: str | None = None,
+    seed: int = 0,
+    custom: CustomFunctions | None = None,
+) -> Array:
+    """(n, steps, dof): movements drawn from a product of ProMPs, at even times."""
+    product = product_of(guide, situation, custom)
+    if product.dof == guide.robot.dof:
+        raise InputError("this guide has no `promp` expert, and so no movements. Use sample().")
+    with seeded(seed) as generator:
+        weights = _draw(product, n, generator).unflatten(1, (-1, guide.robot.dof))
+    return (basis_at(steps, weights.shape[1]) @ weights).numpy()
+
+
+def log_normaliser(
+    guide: Guide,
+    *,
+    situation: str | None = None,
+    seed: int = 0,
+    custom: CustomFunctions | None = None,
+) -> float:
+    """An estimate of log ∫ Πₘ pₘ(yₘ(q)) dq, within the joint limits."""
+    product = product_of(guide, situation, custom)
+    if len(product.levels) > 1:
+        raise InputError(
+            "a product with priorities has no density, and so no normalising constant."
+        )
+    with seeded(seed) as generator:
+        return draw(product, _population(product), generator).log_z
+
+
+def modes(
+    guide: Guide,
+    *,
+    situation: str | None = None,
+    seed: int = 0,
+    custom: CustomFunctions | None = None,
+) -> Array:
+    """(K, dof): the product's local maxima that hold any mass, the one with the most first."""
+    product = product_of(guide, situation, custom)
+    with seeded(seed) as generator:
+        q = draw(product, 2048, generator).pick(128)
+        for longest in (0.3, 0.1, 0.03, 0.003):
+            q = climb(product, q, steps=100, longest=longest)
+    together = torch.cdist(q, q) < 0.1
+    found = []
+    while together.any():
+        members = together[together.sum(1).argmax()].clone()
+        found.append(q[members].median(0).values)
+        together[members], together[:, members] = False, False
+    return torch.stack(found).numpy()
+
+
+def _population(product: Product) -> int:
+    """Smaller where a sample is a whole movement, whose every step costs far more."""
+    return _POPULATION if product.dof == product.kinematics.robot.dof else _POPULATION // 32
+
+
+def _draw(product: Product, n: int, generator: torch.Generator) -> Tensor:
+    if n < 1:
+        raise InputError(f"the number of samples must be at least 1, not {n}.")
+    size = _population(product)
+    taken = size * _TAKEN // _POPULATION
+    batches = []
+    for _ in range(math.ceil(n / taken)):
+        population = draw(product, size if n > 100 else max(512, size // 4), generator)
+        population.resample(min(n, taken))
+        population.refresh(product, 12)
+        batches.append(population.pick(len(population.q)))
+    return torch.cat(batches)[:n].clamp(product.lower, product.upper)

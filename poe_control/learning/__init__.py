@@ -1,0 +1,1 @@
+"""From demonstrations to a guide: task files, independent fits and joint training."""

@@ -1,0 +1,101 @@
+"""The poses to learn from, gathered by situation."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from poe_control.demos.checks import require_motion
+from poe_control.demos.reading import read_demonstrations
+from poe_control.demos.recording import Recording
+from poe_control.errors import InputError
+from poe_control.files import PathLike
+from poe_control.learning.thinning import is_motion, thin
+from poe_control.robot.robot import Robot
+
+FEWEST_POSES = 3
+# Along a motion, errors are taken to be independent only this many radians apart.
+_INDEPENDENT = 0.25
+
+# A file or folder, an (N, dof) array of poses, or an (N, T, dof) array of movements.
+Demo = PathLike | ArrayLike
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """One situation's demonstrations.
+
+    Attributes:
+        poses: (N, dof), thinned.
+        places: Where each pose came from, in words.
+        worth: (N,). How much of an independent observation each pose is.
+    """
+
+    name: str
+    recordings: list[Recording]
+    poses: NDArray[np.float64]
+    places: list[str]
+    worth: NDArray[np.float64]
+
+    def keeping(self, mask: NDArray[np.bool_]) -> "Evidence":
+        places = [place for place, kept in zip(self.places, mask, strict=True) if kept]
+        return replace(self, poses=self.poses[mask], places=places, worth=self.worth[mask])
+
+
+def gather(
+    demos: Sequence[Demo], robot: Robot, *, separate: bool, **reading: Any
+) -> list[Evidence]:
+    """With `separate`, each demo is a situation named by its stem. Else all are pooled."""
+    if len(demos) == 0:
+        raise InputError("there are no demonstrations to learn from. Record some first.")
+    groups: dict[str, list[Recording]] = {}
+    for number, demo in enumerate(demos, 1):
+        if isinstance(demo, str | os.PathLike):
+            name, recordings = (
+                Path(demo).resolve().stem,
+                read_demonstrations(demo, robot, **reading),
+            )
+        else:
+            name, recordings = str(number), _from_array(demo, f"array {number}", robot)
+        if separate and name in groups:
+            raise InputError(f"{demo}: another situation is also named {name!r}. Rename one.")
+        groups.setdefault(name if separate else "default", []).extend(recordings)
+
+    everything = [recording for group in groups.values() for recording in group]
+    sources = list(dict.fromkeys(recording.source for recording in everything))
+    require_motion(np.concatenate([recording.positions for recording in everything]), sources)
+    return [_thinned(name, recordings) for name, recordings in groups.items()]
+
+
+def _from_array(demo: ArrayLike, source: str, robot: Robot) -> list[Recording]:
+    values = np.asarray(demo, dtype=float)
+    if values.ndim not in (2, 3) or values.shape[-1] != robot.dof or values.size == 0:
+        raise InputError(f"{source}: has shape {values.shape}, and needs (poses, {robot.dof}).")
+    if not np.isfinite(values).all():
+        raise InputError(f"{source}: holds NaN or infinity. Remove those poses.")
+    lines = np.arange(1, values.shape[-2] + 1)
+    return [Recording(source, part, None, lines) for part in values.reshape(-1, *values.shape[-2:])]
+
+
+def _thinned(name: str, recordings: list[Recording]) -> Evidence:
+    poses, places, worth = [], [], []
+    for recording in recordings:
+        rows = thin(recording.positions)
+        poses.append(recording.positions[rows])
+        places += [f"{Path(recording.source).name}, line {line}" for line in recording.lines[rows]]
+        length = np.linalg.norm(np.diff(poses[-1], axis=0), axis=1).sum()
+        independent = (
+            FEWEST_POSES + length / _INDEPENDENT if is_motion(recording.positions) else np.inf
+        )
+        worth.append(np.full(len(rows), min(1, independent / len(rows))))
+    if len(places) < FEWEST_POSES:
+        sources = ", ".join(dict.fromkeys(recording.source for recording in recordings))
+        raise InputError(
+            f"{sources}: too few poses: {len(places)} that differ. Learning needs at least "
+            f"{FEWEST_POSES}, and does best with 15 to 30."
+        )
+    return Evidence(name, recordings, np.concatenate(poses), places, np.concatenate(worth))

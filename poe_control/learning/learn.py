@@ -1,0 +1,202 @@
+"""`learn`: from demonstrations to a guide."""
+
+import logging
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+import numpy as np
+import torch
+from tqdm import tqdm
+
+from poe_control.errors import InputError, UnknownNameError
+from poe_control.experts.algebra import tensor
+from poe_control.experts.distributions import ProMP
+from poe_control.experts.transforms import CustomFunctions
+from poe_control.files import PathLike
+from poe_control.guide.guide import Guide, Situation, Training
+from poe_control.inference.seeding import seeded
+from poe_control.learning import doubts, export, joint
+from poe_control.learning.evidence import Demo, Evidence, gather
+from poe_control.learning.fitting import fit_independently, planned_experts
+from poe_control.learning.independent import Fit
+from poe_control.learning.model import Model
+from poe_control.learning.movements import fit_movement
+from poe_control.learning.priorities import rank
+from poe_control.learning.strays import find_strays
+from poe_control.learning.task import Task, load_task, located
+from poe_control.learning.warm_start import warm_start
+from poe_control.robot.kinematics import Kinematics
+from poe_control.robot.loading import load_robot
+from poe_control.robot.robot import Robot
+
+Method = Literal["joint", "independent", "contrastive_divergence"]
+
+_STORED_SAMPLES = 256
+_logger = logging.getLogger(__name__)
+
+
+def learn(
+    demos: Sequence[Demo] | PathLike,
+    *,
+    task: PathLike | Mapping[str, Any] | None = None,
+    robot: PathLike | Robot | None = None,
+    situations: bool = False,
+    method: Method = "joint",
+    seed: int = 0,
+    start: Guide | None = None,
+    custom: CustomFunctions | None = None,
+    columns: str | None = None,
+    degrees: bool = False,
+    topic: str | None = None,
+    progress: bool = False,
+) -> Guide:
+    """Train a product of experts on demonstrations.
+
+    Args:
+        demos: Files, folders, (N, dof) arrays of poses or (N, T, dof) arrays of movements.
+        task: A task file, or a mapping like one. Without it, the experts are found.
+        robot: `panda`, `fr3`, a file or a `Robot`. By default the task's, else the Panda.
+        situations: Treat each demo as another placement. A task with `per_situation` implies it.
+            Situations are named by a file's stem, or by an array's number, counted from 1.
+        method: `joint` maximises the product's likelihood. The others are baselines.
+        seed: The same seed repeats a run.
+        start: An earlier guide to start from. It is ignored if the poses no longer fit it.
+        custom: The functions of the task's `custom` transforms, by name.
+        columns, degrees, topic: How to read files, as for `poe-control learn`.
+        progress: Show the course of training on the terminal.
+    """
+    if method not in get_args(Method):
+        raise UnknownNameError("method", method, get_args(Method))
+    if isinstance(demos, str | os.PathLike) or getattr(demos, "ndim", None) == 2:
+        demos = [demos]  # type: ignore[list-item]
+    given = None if task is None else load_task(task, robot)
+    robot = given.robot if given else load_robot(robot or "panda")
+    separate = situations or bool(given and given.has_situations)
+    evidence = gather(
+        demos, robot, separate=separate, columns=columns, degrees=degrees, topic=topic
+    )
+
+    with (
+        seeded(seed) as generator,
+        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
+    ):
+        kinematics, notes = Kinematics(robot), []
+        if given is None:
+            from poe_control.learning.discovery.choice import find_task
+
+            found = find_task(kinematics, evidence)
+            given, notes = load_task(found.document, robot), found.notes
+        guide = _Learner(given, kinematics, evidence, generator, custom, bar, notes).run(
+            method, start, seed
+        )
+    if not guide.training.converged:
+        _logger.warning("Training did not converge. Show more poses, or simplify the task.")
+    return guide
+
+
+class _Learner:
+    def __init__(
+        self,
+        task: Task,
+        kinematics: Kinematics,
+        evidence: list[Evidence],
+        generator: torch.Generator,
+        custom: CustomFunctions | None,
+        bar: tqdm,
+        notes: list[str],
+    ) -> None:
+        self.task, self.kinematics, self.evidence = task, kinematics, evidence
+        self.generator, self.custom, self.bar, self.notes = generator, custom, bar, notes
+        self.experts = planned_experts(task)
+        self.strays = [part.poses[:0] for part in evidence]
+
+    def run(self, method: Method, start: Guide | None, seed: int) -> Guide:
+        if any(isinstance(expert.family, ProMP) for expert in self.experts):
+            method = "independent"  # Only a whole movement has a likelihood; see docs/method.md.
+        model = Model(self.kinematics, self._fit_without_strays())
+        demos = [tensor(part.poses) for part in self.evidence]
+        unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
+        if not unranked:
+            trained = self._train(model, method, start)
+        elif method == "joint":
+            ranking = rank(model, unranked, demos, lambda order: self._train(order, method, None))
+            model, trained = ranking.model, ranking.trained
+            self.notes += ranking.notes
+        else:
+            raise InputError(f"{self.task.source}: `priority: learn` needs joint training.")
+
+        situations = [self._situation(model, trained, s) for s in range(len(demos))]
+        self.notes += doubts.few_poses(min(map(len, demos)))
+        recordings = [recording for part in self.evidence for recording in part.recordings]
+        training = Training(
+            sources=list(dict.fromkeys(Path(recording.source).name for recording in recordings)),
+            task=self.task.document,
+            method=method,
+            seed=seed,
+            converged=trained.converged,
+            gain=trained.gain,
+            mismatch=trained.mismatch,
+        )
+        notes = list(dict.fromkeys(self.notes))
+        return Guide(robot=self.task.robot, situations=situations, notes=notes, training=training)
+
+    def _fit(self, evidence: Sequence[Evidence]) -> list[Fit]:
+        return fit_independently(
+            self.experts, self.task.source, self.kinematics, evidence, self.generator, self.custom
+        )
+
+    def _fit_without_strays(self) -> list[Fit]:
+        fits = self._fit(self.evidence)
+        # A pose may rightly be off an expert that might be the one to give way.
+        if any(expert.priority is None or expert.network for expert in self.experts):
+            return fits
+        masks = find_strays(self.kinematics, self.evidence, fits, self._fit)
+        for s, (part, mask) in enumerate(zip(self.evidence, masks, strict=True)):
+            self.strays[s], self.evidence[s] = part.poses[mask], part.keeping(~mask)
+            self.notes += [
+                f"The pose at {part.places[row]} does not fit the others, and was left out."
+                for row in np.flatnonzero(mask)
+            ]
+        return self._fit(self.evidence) if any(mask.any() for mask in masks) else fits
+
+    def _train(self, model: Model, method: Method, start: Guide | None) -> joint.Trained:
+        demos = [tensor(part.poses) for part in self.evidence]
+        if method == "independent":
+            return joint.Trained(demos[0].new_zeros(model.size), converged=True)
+        if method == "contrastive_divergence":
+            return joint.train_by_contrastive_divergence(
+                model, demos, self.generator, progress=self._show
+            )
+        theta = start and warm_start(model, self.evidence, start, self.custom)
+        return joint.train_jointly(model, demos, self.generator, start=theta, progress=self._show)
+
+    def _show(self, mismatch: float) -> None:
+        self.bar.set_postfix_str(f"{mismatch:.3f} nats a pose still to gain", refresh=False)
+        self.bar.update()
+
+    def _situation(self, model: Model, trained: joint.Trained, s: int) -> Situation:
+        part, covariance = self.evidence[s], trained.covariance
+        if covariance is not None:
+            # Poses along a motion tell less than as many separate ones. The prior bounds the doubt.
+            worth = float(np.concatenate([each.worth for each in self.evidence]).mean())
+            prior = torch.eye(model.size)
+            covariance = (worth * (covariance.inverse() - prior) + prior).inverse()
+            self.notes += export.doubts_of(model, covariance, s)
+        experts = export.experts_of(model, trained.theta, covariance, s)
+        for m, expert in enumerate(self.experts):
+            if isinstance(expert.family, ProMP):
+                with located(f"{self.task.source}: expert {expert.name!r}"):
+                    experts[m] = fit_movement(
+                        self.kinematics, model.fits[m], expert.family, part, s
+                    )
+        return Situation(
+            name=part.name,
+            experts=experts,
+            demonstrations=export.rows(part.poses),
+            strays=export.rows(self.strays[s]),
+            samples=export.rows(trained.populations[s].pick(_STORED_SAMPLES))
+            if trained.populations
+            else [],
+        )

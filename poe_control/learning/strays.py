@@ -1,0 +1,81 @@
+"""Finding the few poses that break what all the others hold."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from scipy.special import fdtri
+
+from poe_control.experts.algebra import tensor
+from poe_control.experts.densities import Gaussian
+from poe_control.guide.holding import directions
+from poe_control.learning.evidence import Evidence
+from poe_control.learning.independent import Fit
+from poe_control.robot.kinematics import Kinematics
+
+Masks = list[NDArray[np.bool_]]
+
+_FEWEST = 8  # With fewer poses in a situation, none can be called the odd one.
+_MOST = 0.1  # The share of poses that may be strays.
+_FALSE_ALARM = 1e-4  # The chance of calling any pose of a clean, Gaussian recording a stray.
+_SUSPECT = 3.0  # σ. With every pose nearer than this, there is nothing to look into.
+
+
+def find_strays(
+    kinematics: Kinematics,
+    evidence: Sequence[Evidence],
+    fits: Sequence[Fit],
+    refit: Callable[[Sequence[Evidence]], Sequence[Fit]],
+) -> Masks:
+    """For each situation, which poses are strays.
+
+    The worst tenth is set aside and the rest fitted again. A pose is a stray if it then lies
+    implausibly far out along a direction that is held. Only experts of the first priority
+    judge, since the others are meant to give way. A motion has no strays: it cannot jump.
+    """
+    ends = np.cumsum([len(part.poses) for part in evidence])
+    eligible = np.concatenate(
+        [(part.worth == 1) & (len(part.poses) >= _FEWEST) for part in evidence]
+    )
+    score = _surprise(kinematics, evidence, fits, held_only=False)[0].max(0, initial=0) * eligible
+    if score.max() < _SUSPECT**2:
+        return np.split(np.zeros_like(eligible), ends[:-1])
+
+    aside = np.zeros_like(eligible)
+    for _ in range(2):
+        aside[:] = False
+        for rows in np.split(np.arange(len(score)), ends[:-1]):
+            aside[rows[np.argsort(-score[rows])[: max(1, round(_MOST * len(rows)))]]] = True
+        aside &= eligible
+        kept = [
+            part.keeping(mask)
+            for part, mask in zip(evidence, np.split(~aside, ends[:-1]), strict=True)
+        ]
+        squares, held = _surprise(kinematics, evidence, refit(kept), held_only=True)
+        freedom = max(1, int((~aside).sum()) - 4 * len(evidence))
+        limits = held * fdtri(np.maximum(held, 1), freedom, 1 - _FALSE_ALARM / len(score))
+        score = (squares / np.maximum(limits, 1)).max(0, initial=0) * eligible
+    return np.split(aside & (score > 1), ends[:-1])
+
+
+def _surprise(
+    kinematics: Kinematics, evidence: Sequence[Evidence], fits: Sequence[Fit], *, held_only: bool
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For each judging expert and pose: the squared deviation in σ, and over how many directions."""
+    first = min(fit.priority for fit in fits)
+    judges = [f for f in fits if f.priority == first and isinstance(f.start(0).density, Gaussian)]
+    squares = np.zeros((len(judges), sum(len(part.poses) for part in evidence)))
+    counts, end = squares.copy(), 0
+    for s, part in enumerate(evidence):
+        rows, arm = slice(end, end := end + len(part.poses)), kinematics(tensor(part.poses))
+        for m, fit in enumerate(judges):
+            transform, density, _ = fit.start(s)
+            assert isinstance(density, Gaussian)
+            with torch.no_grad():
+                y = transform.value(arm)
+            axes = directions(density.covariance.numpy(), fit.space.wide([y]).numpy())
+            used = axes.rows[axes.hold > 0.5] if held_only else axes.rows
+            squares[m, rows] = np.square((y - density.mean).numpy() @ used.T).sum(1)
+            counts[m, rows] = len(used)
+    return squares, counts

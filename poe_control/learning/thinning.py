@@ -1,0 +1,38 @@
+"""Neighbouring samples of a recording are not independent, and a pause is not evidence."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_SAME = 1e-4  # rad: closer than this to the pose before, a pose is that one again.
+_SPACING = 0.04  # rad between the poses kept from a motion, unless the motion is small or long.
+_MOST_FROM_A_MOTION = 400
+_MOST = 5000
+
+
+def is_motion(positions: NDArray[np.float64]) -> bool:
+    """Whether each pose lies close to the one before, compared with how far they spread."""
+    if len(positions) < 20:
+        return False
+    steps = np.linalg.norm(np.diff(positions, axis=0), axis=1)
+    return bool(np.quantile(steps, 0.9) < 0.5 * np.linalg.norm(positions.std(0)))
+
+
+def thin(positions: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The rows to learn from: separate poses as they are, and a motion at even distances."""
+    if not is_motion(positions):
+        steps = np.linalg.norm(np.diff(positions, axis=0, prepend=np.inf), axis=1)
+        return _evenly(np.flatnonzero(steps > _SAME), _MOST)
+    spacing = min(_SPACING, float(np.linalg.norm(np.ptp(positions, axis=0))) / 30)
+    kept, start = [0], 1
+    # Distance from the last pose kept, not along the way, so that noise at rest adds nothing.
+    while start < len(positions):
+        ahead = positions[start : start + 256] - positions[kept[-1]]
+        far = np.flatnonzero(np.einsum("ij,ij->i", ahead, ahead) > spacing**2)
+        if far.size:
+            kept.append(start + far[0])
+        start = kept[-1] + 1 if far.size else start + 256
+    return _evenly(np.array(kept), _MOST_FROM_A_MOTION)
+
+
+def _evenly(rows: NDArray[np.intp], most: int) -> NDArray[np.intp]:
+    return rows[np.linspace(0, len(rows) - 1, min(most, len(rows))).round().astype(int)]
