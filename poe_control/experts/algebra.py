@@ -41,6 +41,15 @@ def covariance(deviations: Tensor) -> Tensor:
     return deviations.mT @ deviations / deviations.shape[-2]
 
 
+def moments(rows: Tensor, shares: Tensor) -> tuple[Tensor, Tensor, Tensor]:
+    """Counts, means and covariances of K groups, among which (N, K) `shares` divide the rows."""
+    counts, centre = shares.sum(0), rows.mean(0)
+    weights, rows = shares.mT / counts[:, None], rows - centre
+    means, squares = weights @ rows, weights @ (rows[:, :, None] * rows[:, None]).flatten(1)
+    outer = means[:, :, None] * means[:, None]
+    return counts, centre + means, squares.view_as(outer) - outer
+
+
 def inverse_root(matrix: Tensor) -> Tensor:
     """The lower-triangular W with WᵀW = matrix⁻¹."""
     factor = torch.linalg.cholesky(matrix)

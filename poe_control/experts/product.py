@@ -1,7 +1,7 @@
 """The unnormalised product of experts, p̃(q) = Πₘ pₘ(yₘ(q)), with joint limits and priorities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -145,22 +145,6 @@ class Product:
                 )
             above += [values[m] for m in level if self._takes_room(m)]
         return columns
-
-    def sensitivities(self, q: Tensor) -> list[Tensor]:
-        """For each expert, how much each value of y typically changes for a radian of q."""
-        arm = self.kinematics(q)
-        rows = [expert.transform.linearise(arm).jacobian.norm(dim=-1) for expert in self.experts]
-        return [row if row.ndim == 1 else row.median(0).values for row in rows]
-
-    def blurred(self, radians: float, sensitivities: Sequence[Tensor]) -> "Product":
-        """The product with no detail finer than about `radians` of joint motion."""
-        if radians == 0:
-            return self
-        experts = [
-            expert._replace(density=expert.density.blurred(radians * sensitivity))
-            for expert, sensitivity in zip(self.experts, sensitivities, strict=True)
-        ]
-        return replace(self, experts=experts, limit_blur=radians / 2)
 
     def _takes_room(self, m: int) -> bool:
         """A wall is an inequality, which leaves every direction to lower priorities."""

@@ -32,7 +32,9 @@ class Population:
     def resample(self, count: int) -> None:
         """To `count` samples of equal weight, by systematic resampling."""
         comb = (torch.arange(count) + uniform(self.chains.generator, 1)) / count
-        chosen = torch.searchsorted(self.log_weights.exp().cumsum(0), comb)
+        # Once in a while one weight is huge. Its copies would pass for a mode, so cut it down.
+        ceiling = self.log_weights.topk(min(4, 1 + len(self.q) // 256)).values[-1]
+        chosen = torch.searchsorted(self.log_weights.clamp_max(ceiling).softmax(0).cumsum(0), comb)
         self.q = self.q[chosen.clamp_max(len(self.q) - 1)]
         self.log_weights = self.q.new_full([count], -math.log(count))
 

@@ -1,9 +1,10 @@
 from dataclasses import dataclass
+from functools import cached_property
 
 import torch
 from torch import Tensor
 
-from poe_control.experts.algebra import normal
+from poe_control.experts.algebra import apply, normal, uniform
 from poe_control.experts.densities.base import Density, Quadratic
 from poe_control.experts.densities.gaussian import Gaussian
 from poe_control.guide import forms
@@ -16,45 +17,54 @@ class Mixture(Density):
     log_weights: Tensor
     components: Gaussian
 
-    def _whitened(self, y: Tensor) -> Tensor:
-        """(B, K, d): the deviation from each component, in σ."""
-        mean, root = self.components.mean, self.components.root
-        if root.ndim > 3 or mean.ndim > 2:
-            return (root * (y[:, None] - mean)[..., None, :]).sum(-1)
-        shift = -(root @ mean[..., None]).flatten()
-        return torch.addmm(shift, y, root.flatten(0, 1).mT).unflatten(1, mean.shape)
-
-    def _log_joint(self, whitened: Tensor) -> Tensor:
-        squares = torch.linalg.vector_norm(whitened, dim=-1).square()
-        return self.log_weights + self.components.log_peak - squares / 2
+    @cached_property
+    def _polynomial(self) -> tuple[Tensor, Tensor, Tensor]:
+        """Each component's log πₖ Nₖ(y), as constant, linear and quadratic coefficients."""
+        parts = self.components
+        linear = apply(parts.precision, parts.mean)
+        constant = self.log_weights + parts.log_peak - (linear * parts.mean).sum(1) / 2
+        return constant, linear, -parts.precision.flatten(1) / 2
 
     def log_joint(self, y: Tensor) -> Tensor:
         """(B, K): log πₖ Nₖ(y)."""
-        return self._log_joint(self._whitened(y))
+        parts = self.components
+        if max(self.log_weights.ndim + 2, parts.mean.ndim + 1, parts.root.ndim) > 3:
+            whitened = (parts.root * (y[:, None] - parts.mean)[..., None, :]).sum(-1)
+            return self.log_weights + parts.log_peak - whitened.square().sum(-1) / 2
+        # With one set of parameters for all y, two matrix products do it, several times faster.
+        constant, linear, square = self._polynomial
+        outer = (y[:, :, None] * y[:, None]).flatten(1)
+        return torch.addmm(constant, y, linear.mT).addmm_(outer, square.mT)
 
-    def log_density(self, y: Tensor) -> Tensor:
-        return self.log_joint(y).logsumexp(1)
-
-    def quadratic(self, y: Tensor) -> Quadratic:
-        whitened = self._whitened(y)
-        log_joint = self._log_joint(whitened)
+    def shares(self, y: Tensor) -> tuple[Tensor, Tensor]:
+        """The log-density, and the (B, K) responsibilities of the components."""
+        log_joint = self.log_joint(y)
+        peak = log_joint.detach().amax(1, keepdim=True)
         # Below e⁻⁶⁰ a share is nothing, and subnormal numbers are slow.
-        peak = log_joint.amax(1, keepdim=True)
         shares = (log_joint - peak).clamp_min(-60).exp()
         total = shares.sum(1, keepdim=True)
-        shares /= total
-        gradient = -(shares[..., None] * whitened).flatten(1) @ self.components.root.flatten(0, 1)
+        return (peak + total.log())[:, 0], shares / total
+
+    def log_density(self, y: Tensor) -> Tensor:
+        return self.shares(y)[0]
+
+    def quadratic(self, y: Tensor) -> Quadratic:
+        log_density, shares = self.shares(y)
         curvature = torch.tensordot(shares, self.components.precision, 1)
-        return Quadratic((peak + total.log())[:, 0], gradient, curvature)
+        return Quadratic(log_density, shares @ self._polynomial[1] - apply(curvature, y), curvature)
 
     def blurred(self, sigma: Tensor) -> "Mixture":
         return Mixture(self.log_weights, self.components.blurred(sigma))
 
     def sample(self, count: int, generator: torch.Generator) -> Tensor:
-        chosen = torch.multinomial(self.log_weights.exp(), count, True, generator=generator)
-        mean, factor = self.components.mean, torch.linalg.inv(self.components.root)
-        noise = normal(generator, count, mean.shape[1], 1)
-        return mean[chosen] + (factor[chosen] @ noise)[..., 0]
+        """Stratified: each component gets its share of the rows, which come in its order."""
+        comb = (torch.arange(count) + uniform(generator, 1)) / count
+        ends = torch.searchsorted(comb, self.log_weights.softmax(0).cumsum(0)[:-1])
+        noise = normal(generator, count, self.components.mean.shape[1]).tensor_split(ends)
+        parts = zip(
+            self.components.mean, noise, torch.linalg.inv(self.components.root), strict=True
+        )
+        return torch.cat([torch.addmm(mean, rows, factor.mT) for mean, rows, factor in parts])
 
     def export(self) -> forms.Mixture:
         pairs = zip(self.components.mean, self.components.covariance, strict=True)

@@ -12,6 +12,7 @@ from torch.nn.functional import one_hot, pad
 
 from poe_control.errors import InputError
 from poe_control.experts import densities
+from poe_control.experts.algebra import moments
 from poe_control.experts.distributions.base import Family, Parameter, Space, starting_values
 from poe_control.experts.distributions.covariances import prefixed
 from poe_control.experts.distributions.gaussian import Gaussian
@@ -45,7 +46,7 @@ class Mixture(Family, frozen=True, kw_only=True):
         for _ in range(_EM_STEPS):
             parameters = self._maximise(space, groups, shares, wide)
             shares = [
-                self.density(space, starting_values(parameters, s)).log_joint(y).softmax(1) + 1e-9
+                self.density(space, starting_values(parameters, s)).shares(y)[1] + 1e-9
                 for s, y in enumerate(groups)
             ]
         return parameters
@@ -53,7 +54,7 @@ class Mixture(Family, frozen=True, kw_only=True):
     def _maximise(
         self, space: Space, groups: Sequence[Tensor], shares: Sequence[Tensor], wide: Tensor
     ) -> dict[str, Parameter]:
-        moments = [_moments(y, share) for y, share in zip(groups, shares, strict=True)]
+        moments = [moments(y, share) for y, share in zip(groups, shares, strict=True)]
         counts, means, covariances = map(torch.stack, zip(*moments, strict=True))
         parameters = {"logits": Parameter((counts + 1).log(), 0.5)}
         end = 0
@@ -80,14 +81,6 @@ class Mixture(Family, frozen=True, kw_only=True):
         return densities.Mixture(parameters["logits"].log_softmax(-1), joint)
 
 
-def _moments(y: Tensor, shares: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-    counts = shares.sum(0)
-    weights = (shares / counts).mT
-    means = weights @ y
-    deviations = y - means[:, None]
-    return counts, means, deviations.mT @ (weights[..., None] * deviations)
-
-
 def _clusters(y: Tensor, count: int) -> Tensor:
     """(N, count) memberships by k-means, from centres chosen as far apart as can be."""
     centres = y[:1]
@@ -95,5 +88,5 @@ def _clusters(y: Tensor, count: int) -> Tensor:
         centres = torch.cat([centres, y[torch.cdist(y, centres).amin(1).argmax(), None]])
     for _ in range(20):
         shares = one_hot(torch.cdist(y, centres).argmin(1), count).double() + 1e-9
-        centres = _moments(y, shares)[1]
+        centres = moments(y, shares)[1]
     return shares

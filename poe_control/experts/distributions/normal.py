@@ -6,10 +6,10 @@ from typing import Literal
 import torch
 from torch import Tensor
 
-from poe_control.experts.algebra import tensor
+from poe_control.experts.algebra import diagonal, tensor
 from poe_control.experts.densities import Density, Gaussian
 from poe_control.experts.distributions.base import FLOOR, Choice, Family, Parameter, Space
-from poe_control.experts.distributions.covariances import Isotropic, Structure
+from poe_control.experts.distributions.covariances import Diagonal, Isotropic, Structure
 
 
 class Normal(Family, frozen=True, kw_only=True):
@@ -47,26 +47,28 @@ class Normal(Family, frozen=True, kw_only=True):
         ]
         scatter = torch.stack([d.mT * w @ d for d, w in zip(deviations, weights, strict=True)])
         covariance = self._average("covariance", scatter, counts[..., None])
-        return self.parameters(space, means, covariance, space.wide(values), learn_mean=learned)
-
-    def parameters(
-        self, space: Space, means: Tensor, covariance: Tensor, wide: Tensor, *, learn_mean: bool
-    ) -> dict[str, Parameter]:
-        # Weak enough for a target that lies well outside the demonstrations.
-        spread = covariance.diagonal(dim1=-2, dim2=-1).mean(0).sqrt()
-        scale = torch.maximum(3 * spread, 25 * wide) if learn_mean else None
-        return {
-            "mean": Parameter(means, scale),
-            **self.structure(space).fit(covariance, FLOOR * wide),
-        }
+        structure, wide = self.structure(space), space.wide(values)
+        parameters = structure.fit(covariance, FLOOR * wide) | {"mean": Parameter(means)}
+        if learned:
+            # Weak enough for a target that lies well outside the demonstrations.
+            scale = torch.maximum(3 * diagonal(covariance).mean(0).sqrt(), 25 * wide)
+            parameters["mean"] = Parameter(means, scale)
+        if learned and isinstance(structure, Isotropic | Diagonal):
+            root = structure.root({name: p.start for name, p in parameters.items()})[0]
+            parameters |= {"first_mean": Parameter(means), "first_root": Parameter(diagonal(root))}
+        return parameters
 
     def density(self, space: Space, parameters: Mapping[str, Tensor]) -> Density:
         return self.gaussian(space, parameters)
 
     def gaussian(self, space: Space, parameters: Mapping[str, Tensor]) -> Gaussian:
-        return Gaussian(
-            self._placed(space, parameters["mean"]), *self.structure(space).root(parameters)
-        )
+        mean, (root, log_det) = parameters["mean"], self.structure(space).root(parameters)
+        if "first_mean" in parameters:
+            # A wide expert acts as a tilt, mean / σ². Its best mean runs away as σ grows, so
+            # move the mean with σ², which makes that ridge of the likelihood straight.
+            growth = (parameters["first_root"] / diagonal(root)).square()
+            mean = parameters["first_mean"].lerp(mean, (1 + growth) / 2)
+        return Gaussian(self._placed(space, mean), root, log_det)
 
     def _average(self, name: str, sums: Tensor, counts: Tensor) -> Tensor:
         return sums / counts if name in self.per_situation else (sums.sum(0) / counts.sum())[None]

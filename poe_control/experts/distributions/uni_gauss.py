@@ -31,8 +31,7 @@ class UniGauss(Gaussian, frozen=True, kw_only=True, tag="uni_gauss"):
             parameters = self.fit_weighted(space, values, shares)
             parameters |= {"logit": logit, "breadth": Parameter(_BREADTH * wide[None])}
             shares = [
-                self.density(space, starting_values(parameters, s)).log_joint(y).softmax(1)[:, 0]
-                + 1e-12
+                self.density(space, starting_values(parameters, s)).shares(y)[1][:, 0] + 1e-12
                 for s, y in enumerate(values)
             ]
         return parameters

@@ -1,0 +1,113 @@
+"""A mixture to draw importance samples from, at the finest blur that it can cover.
+
+The variational mixture finds the modes of a much blurred product, and their masses. It is too
+narrow in its tails to follow the product further. So from there it is refitted to its own
+weighted samples (population Monte Carlo), which covers mass where the variational fit cuts it.
+"""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor
+from torch.nn.functional import one_hot
+
+from poe_control.experts.algebra import eye, moments
+from poe_control.experts.densities import Gaussian, Mixture
+from poe_control.experts.product import Product
+from poe_control.inference.blurring import Blurring
+from poe_control.inference.chains import Chains
+from poe_control.inference.population import Population, efficiency
+from poe_control.inference.variational import climb, fit_mixture
+
+THIN = 0.04  # rad. At this blur a shell is flat enough to carry samples across.
+_FIRST_BLUR = 0.3
+_SHRINK = 0.75
+_COMPONENTS = 32
+_TRIAL, _KEPT, _ENOUGH = 8192, 2048, 400  # Samples drawn for a refit, kept, and effective.
+_REFITS = 8
+_SCOUTS = 384
+_MOST_DIMENSIONS = 16  # Beyond this, so few samples cannot fit so many components.
+_CHUNK = 2048  # Rows at a time, so that the work stays in the processor's cache.
+
+
+@dataclass(frozen=True)
+class Proposal:
+    mixture: Mixture
+    blur: float
+
+    def weighted(
+        self, blurring: Blurring, count: int, enough: float, generator: torch.Generator
+    ) -> tuple[Population, float]:
+        """`count` samples, weighted to the finest blur that leaves `enough` effective ones."""
+        chunks = self.mixture.sample(count, generator).split(_CHUNK)
+        own = torch.cat([self.mixture.log_density(chunk) for chunk in chunks])
+        values = [
+            torch.cat(part) for part in zip(*map(blurring.product.values, chunks), strict=True)
+        ]
+        population, blur = Population(torch.cat(chunks), generator), self.blur
+        best = blurring.log_density(blur, population.q, values) - own
+        while blur > THIN:
+            finer = blurring.log_density(max(THIN, _SHRINK * blur), population.q, values) - own
+            if efficiency(finer) * count < enough:
+                break
+            blur, best = max(THIN, _SHRINK * blur), finer
+        population.reweight(best)
+        population.chains.reach = 2 * math.sqrt(blur)
+        return population, blur
+
+
+def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
+    first = fit_mixture(blurring.at(_FIRST_BLUR), generator, steps=16).mixture
+    proposal = Proposal(_with_tails(first), _FIRST_BLUR)
+    if blurring.product.dof > _MOST_DIMENSIONS:
+        return proposal
+    scouts = _scouts(blurring.at(THIN), generator)
+    for _ in range(_REFITS):
+        population, blur = proposal.weighted(blurring, _TRIAL, _ENOUGH, generator)
+        population.resample(_KEPT)
+        population.refresh(blurring.at(blur), 2)
+        settled = proposal.blur == THIN
+        proposal = Proposal(_with_tails(_refit(torch.cat([population.pick(_KEPT), scouts]))), blur)
+        if settled:
+            break
+    return proposal
+
+
+def _scouts(product: Product, generator: torch.Generator) -> Tensor:
+    """Points in each mode that may matter. Where experts conflict, blur can hide a large one."""
+    q = climb(product, product.uniform(_SCOUTS, generator), steps=12)
+    q = Chains(generator).move(product, q, 12)
+    height = product.log_density(q)
+    return q[height > height.max() - product.dof - 4]
+
+
+def _refit(q: Tensor) -> Mixture:
+    """A few steps of expectation maximisation, from centres spread out among the rows."""
+    distance, centres = torch.full_like(q[:, 0], torch.inf), [q[0]]
+    while len(centres) < _COMPONENTS // 4:  # The farthest rows: no small mode is left without.
+        distance = torch.minimum(distance, (q - centres[-1]).square().sum(1))
+        centres.append(q[distance.argmax()])
+    nearest = torch.cdist(
+        q, torch.cat([torch.stack(centres), q[len(centres) : _COMPONENTS]])
+    ).argmin(1)
+    shares = one_hot(nearest, _COMPONENTS).double()
+    for _ in range(3):
+        counts, means, covariances = moments(q, shares + 1e-9)
+        pooled = torch.tensordot(counts / len(q), covariances, 1) + 1e-12 * eye(q.shape[1])
+        covariances = 1.1 * covariances + 3 * pooled / (counts[:, None, None] + 3)
+        mixture = Mixture((counts + 8).log().log_softmax(0), Gaussian.of(means, covariances))
+        shares = mixture.shares(q)[1]
+    return mixture
+
+
+def _with_tails(mixture: Mixture) -> Mixture:
+    """Add a wider copy of each component, so that no importance weight is huge."""
+    parts, share, widening = mixture.components, 0.25, 1.7
+    both = Gaussian(
+        parts.mean.repeat(2, 1),
+        torch.cat([parts.root, parts.root / widening]),
+        torch.cat([parts.log_det, parts.log_det - parts.mean.shape[1] * math.log(widening)]),
+    )
+    shares = [mixture.log_weights + math.log(each) for each in (1 - share, share)]
+    return Mixture(torch.cat(shares), both)
