@@ -1,0 +1,30 @@
+"""The names and qualities of service that the nodes share. All names follow the namespace."""
+
+from builtin_interfaces.msg import Time
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+STATE = "poe_controller/state"
+EXPERTS = "guide/experts"
+GAINS = "guide/gains"
+TARGETS = "guide/targets"
+MARKERS = "guide/markers"
+ENABLE = "guide/enable"
+LOAD = "guide/load"
+PUSH = "sim/push"
+DIAGNOSTICS = "diagnostics"
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def lossy(depth: int = 1) -> QoSProfile:
+    """For a subscriber that would rather lose a message than wait for it to be sent again."""
+    return QoSProfile(depth=depth, reliability=ReliabilityPolicy.BEST_EFFORT)
+
+
+def to_seconds(stamp: Time) -> float:
+    return stamp.sec + 1e-9 * stamp.nanosec
+
+
+def to_stamp(seconds: float) -> Time:
+    whole, rest = divmod(round(seconds * 1e9), 10**9)
+    return Time(sec=whole, nanosec=rest)

@@ -1,0 +1,168 @@
+"""Nodes as processes, and a client that knows of them only what goes over DDS."""
+
+import itertools
+import os
+import time
+from collections import deque
+from contextlib import ExitStack
+
+import numpy as np
+import pinocchio
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import WrenchStamped
+from rcl_interfaces.srv import SetParameters, SetParametersAtomically
+from rclpy.parameter import Parameter
+from sensor_msgs.msg import JointState
+from std_srvs.srv import SetBool, Trigger
+
+from poe_control.guide import forms, transforms
+from poe_control.guide.guide import Expert, Guide, Situation
+from poe_control.ros import topics
+from poe_control.ros.handover import load_request
+from poe_control.ros.processes import NodeProcess
+from poe_control.ros.running import StampedNode
+
+TIMEOUT = 240  # s. Reached only by a failure, however busy the computer is.
+
+_numbers = itertools.count()
+
+
+def tool_position(robot, position):
+    model = robot.model()
+    data = model.createData()
+    pinocchio.framesForwardKinematics(model, data, np.array(position))
+    return data.oMf[model.getFrameId(robot.tool)].translation.copy()
+
+
+def guide_of(robot, distribution):
+    expert = Expert(
+        name="tool", transform=transforms.Position(frame=robot.tool), distribution=distribution
+    )
+    situation = Situation(name="bench", experts=[expert], samples=[robot.home])
+    return Guide(robot=robot, situations=[situation])
+
+
+def point_guide(robot, shift=(0, 0, 0), sigma=0.002):
+    """Holds the tool where it is at home, or `shift` from there."""
+    mean = (tool_position(robot, robot.home) + shift).tolist()
+    return guide_of(robot, forms.Gaussian(mean=mean, covariance=(sigma**2 * np.eye(3)).tolist()))
+
+
+class Rig(StampedNode):
+    """A namespace of its own. Names are spelled out here, as any client would spell them."""
+
+    def __init__(self, robot):
+        namespace = f"/rig_{os.getpid()}_{next(_numbers)}"
+        super().__init__("rig", namespace=namespace, start_parameter_services=False)
+        self.robot, self.state, self.on_state = robot, None, None
+        self.ros_arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
+        self.reports = {name: deque(maxlen=3000) for name in ("poe_controller", "guide", "teach")}
+        self._model = robot.model()
+        self._processes = ExitStack()
+        kinds = {
+            **{f"teach/{verb}": Trigger for verb in ("capture", "start", "stop", "undo", "learn")},
+            **{f"{node}/set_parameters": SetParameters for node in self.reports},
+            "guide/enable": SetBool,
+            "guide/load": SetParametersAtomically,
+        }
+        self._callers = {name: self.create_client(kind, name) for name, kind in kinds.items()}
+        self._pushes = self.create_publisher(WrenchStamped, "sim/push", 1)
+        self.create_subscription(JointState, "poe_controller/state", self._take, topics.lossy())
+        self.create_subscription(DiagnosticArray, "diagnostics", self._take_reports, 50)
+
+    def close(self):
+        self._processes.close()
+        super().close()
+
+    def launch(self, name, *, prefix=(), **parameters):
+        node = NodeProcess(name, parameters, ros_arguments=self.ros_arguments, prefix=prefix)
+        return self._processes.enter_context(node).process
+
+    def until(self, condition, timeout=TIMEOUT):
+        deadline = time.monotonic() + timeout
+        while not (result := condition()):
+            assert time.monotonic() < deadline, {name: self.report(name) for name in self.reports}
+            time.sleep(0.005)
+        return result
+
+    def until_heard(self, *nodes):
+        """Until each node has reported twice more, so that what it says is of the present."""
+        for node in nodes:
+            self.reports[node].clear()
+            self.until(lambda node=node: len(self.reports[node]) >= 2)
+
+    def until_mode(self, mode):
+        self.until_heard("poe_controller")
+        return self.until(lambda: (report := self.report())["mode"] == mode and report)
+
+    def until_still(self):
+        self.run_for(0.3)
+        self.until(lambda: np.abs(self.tool_velocity).max() < 0.002)
+
+    def run_for(self, seconds):
+        """Let at least that much simulated time pass."""
+        self.until(lambda: self.state)
+        end = self.time + seconds
+        self.until(lambda: self.time >= end)
+
+    def report(self, node="poe_controller"):
+        return self.reports[node][-1] if self.reports[node] else {}
+
+    def request(self, name, request=None):
+        self.until(self._callers[name].service_is_ready)
+        return self._callers[name].call_async(request or Trigger.Request())
+
+    def call(self, name, request=None):
+        reply = self.request(name, request)
+        self.until(reply.done)
+        return reply.result()
+
+    def enable(self, guiding=True):
+        return self.call("guide/enable", SetBool.Request(data=guiding))
+
+    def load(self, guide):
+        return self.call("guide/load", load_request(guide)).result
+
+    def set(self, node, name, value):
+        parameter = Parameter(name, value=value).to_parameter_msg()
+        request = SetParameters.Request(parameters=[parameter])
+        return self.call(f"{node}/set_parameters", request).results[0]
+
+    def push(self, force):
+        self.until(self._pushes.get_subscription_count)
+        message = WrenchStamped()
+        vector = message.wrench.force
+        vector.x, vector.y, vector.z = map(float, force)
+        self._pushes.publish(message)
+
+    @property
+    def time(self):
+        return topics.to_seconds(self.state.header.stamp)
+
+    @property
+    def tool(self):
+        return self._tool_motion()[0]
+
+    @property
+    def tool_velocity(self):
+        return self._tool_motion()[1]
+
+    def _tool_motion(self):
+        model, data, state = self._model, self._model.createData(), self.state
+        frame, aligned = model.getFrameId(self.robot.tool), pinocchio.LOCAL_WORLD_ALIGNED
+        pinocchio.forwardKinematics(model, data, np.array(state.position), np.array(state.velocity))
+        return (
+            pinocchio.updateFramePlacement(model, data, frame).translation,
+            pinocchio.getFrameVelocity(model, data, frame, aligned).linear,
+        )
+
+    def _take(self, state):
+        self.state = state
+        if on_state := self.on_state:
+            on_state()
+
+    def _take_reports(self, array):
+        for status in array.status:
+            heading = {"level": status.level[0], "message": status.message}
+            heading["time"] = topics.to_seconds(array.header.stamp)
+            self.reports[status.name].append({p.key: p.value for p in status.values} | heading)

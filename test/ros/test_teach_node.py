@@ -1,0 +1,177 @@
+"""The teach node as a process, fed by a stand-in for the controller."""
+
+import math
+import resource
+import shutil
+
+import numpy as np
+import pytest
+from ros.rig import Rig
+from sensor_msgs.msg import JointState
+
+from poe_control import load_guide
+from poe_control.demos.reading import read_demonstrations
+from poe_control.ros import topics
+
+POSTURE = """
+experts:
+  - {name: posture, transform: {type: joints}, distribution: {type: gaussian, covariance: diagonal}}
+"""
+
+
+class Controller:
+    """Publishes `pose` as a driver might: in another order, and with a finger."""
+
+    def __init__(self, rig):
+        self.rig, self.count = rig, 0
+        self.reset()
+        self._publisher = rig.create_publisher(JointState, "poe_controller/state", 1)
+        rig.every(0.01, self._publish)
+
+    def reset(self):
+        self.names, self.pose = self.rig.robot.joints, np.array(self.rig.robot.home)
+        self.speed, self.silent = 0.0, False
+
+    def hold(self, pose):
+        self.pose = np.array(pose)
+        self.rig.run_for(0.15)  # Past any state that is still on its way.
+
+    def _publish(self):
+        self.count += 1
+        self.pose = self.pose + self.speed * math.cos(self.count / 50)
+        message = JointState(name=["finger", *self.names[::-1]], position=[0.04, *self.pose[::-1]])
+        message.header.stamp = topics.to_stamp(self.count / 100)
+        if not self.silent:
+            self._publisher.publish(message)
+
+
+@pytest.fixture(scope="module")
+def running(domain, panda, tmp_path_factory):
+    with Rig(panda) as rig:
+        rig.folder, rig.controller = tmp_path_factory.mktemp("teach") / "my demos", Controller(rig)
+        rig.node = rig.launch("teach", demos_dir=rig.folder, use_sim_time=True)
+        rig.until(lambda: rig.report("teach").get("time"))
+        yield rig
+
+
+@pytest.fixture
+def teach(running):
+    running.call("teach/stop")
+    running.controller.reset()
+    running.run_for(0.15)
+    shutil.rmtree(running.folder, ignore_errors=True)
+    return running
+
+
+def rows(path):
+    return np.loadtxt(path, delimiter=",", skiprows=1, ndmin=2)
+
+
+def record_some(rig, path, count=20):
+    assert rig.call("teach/start").success
+    rig.until(lambda: path.read_text().count("\n") > count)
+
+
+def refusal(reply):
+    assert not reply.success
+    return reply.message
+
+
+def test_a_pose_is_saved_by_joint_name(teach, panda):
+    reply = teach.call("teach/capture")
+    path = teach.folder / "0001_pose.csv"
+    assert reply.success and str(path) in reply.message
+    assert path.read_text().splitlines()[0] == ",".join(["time", *panda.joints])
+    np.testing.assert_allclose(rows(path)[:, 1:], [panda.home], atol=1e-8)
+
+
+def test_a_motion_is_on_the_disk_before_it_is_stopped(teach):
+    teach.controller.speed, path = 0.001, teach.folder / "0001_motion.csv"
+    record_some(teach, path)
+    for busy in ("start", "capture", "undo", "learn"):
+        assert "teach/stop" in refusal(teach.call(f"teach/{busy}"))
+    reply = teach.call("teach/stop")
+    assert reply.success and f"{len(rows(path))} rows in {path}" in reply.message
+    assert (np.diff(rows(path)[:, 0]) > 0).all() and np.ptp(rows(path)[:, 1]) > 0
+
+
+def test_undo_keeps_the_file_and_its_number(teach):
+    teach.call("teach/capture")
+    first = (teach.folder / "0001_pose.csv").read_text()
+    assert teach.call("teach/undo").success
+    assert "0002_pose.csv" in teach.call("teach/capture").message
+    assert (teach.folder / "set_aside/0001_pose.csv").read_text() == first
+
+
+def test_calls_out_of_turn_say_what_to_do(teach):
+    assert "teach/start" in refusal(teach.call("teach/stop"))
+    assert "no demonstration" in refusal(teach.call("teach/undo"))
+    assert "teach/capture" in refusal(teach.call("teach/learn"))
+    teach.call("teach/capture")
+    assert "pose" in refusal(teach.call("teach/learn"))
+    assert (teach.folder / "0001_pose.csv").exists()
+
+
+def test_a_state_that_is_no_pose_of_this_robot_is_not_saved(teach, panda, fr3):
+    teach.controller.hold([math.nan] * 7)
+    assert "NaN" in refusal(teach.call("teach/capture"))
+    teach.controller.names = fr3.joints
+    teach.controller.hold(panda.home)
+    assert "lacks panda_joint1" in refusal(teach.call("teach/start"))
+    teach.controller.silent = True
+    teach.until_heard("teach")
+    assert "no state arrives" in refusal(teach.call("teach/capture"))
+    assert not list(teach.folder.glob("*"))
+
+
+def test_learning_survives_a_bad_task_and_keeps_a_guide_that_no_node_takes(teach, panda, tmp_path):
+    for pose in panda.home + np.random.default_rng(0).normal(0, 0.1, (8, 7)):
+        teach.controller.hold(pose)
+        teach.call("teach/capture")
+    task = tmp_path / "task.yaml"
+    task.write_text(POSTURE.replace("type: joints", "type: position, frame: wrist"))
+    assert teach.set("teach", "task", str(task)).successful
+    assert "unknown frame 'wrist'" in refusal(teach.call("teach/learn"))
+
+    task.write_text(POSTURE)
+    learning = teach.request("teach/learn")
+    teach.until(lambda: (teach.folder / "guides/0001_guide.json").exists())
+    assert teach.call("teach/capture").success and not learning.done()
+    teach.until(learning.done)
+    assert "no guide node" in refusal(learning.result())
+    guide = load_guide(teach.folder / "guides/0001_guide.json")
+    assert len(guide.situation().demonstrations) == 8
+
+
+def test_a_full_disk_keeps_the_whole_rows_and_all_that_came_before(teach, panda):
+    teach.call("teach/capture")
+    before = (teach.folder / "0001_pose.csv").read_bytes()
+    teach.controller.speed, path = 0.001, teach.folder / "0002_motion.csv"
+    unlimited = resource.prlimit(teach.node.pid, resource.RLIMIT_FSIZE)
+    try:
+        resource.prlimit(teach.node.pid, resource.RLIMIT_FSIZE, (3000, unlimited[1]))
+        teach.call("teach/start")
+        teach.until(lambda: teach.report("teach")["level"] == 2)
+        assert f"first {len(rows(path))} rows are kept" in refusal(teach.call("teach/stop"))
+        resource.prlimit(teach.node.pid, resource.RLIMIT_FSIZE, (10, unlimited[1]))
+        assert "cannot be written" in refusal(teach.call("teach/capture"))
+    finally:
+        resource.prlimit(teach.node.pid, resource.RLIMIT_FSIZE, unlimited)
+    assert 2800 < path.stat().st_size <= 3000 and path.read_text().endswith("\n")
+    assert len(read_demonstrations(teach.folder, panda)) == 2
+    assert (teach.folder / "0001_pose.csv").read_bytes() == before
+    assert "0003_pose.csv" in teach.call("teach/capture").message
+
+
+def test_a_kill_keeps_what_was_recorded(rig, panda, tmp_path):
+    Controller(rig).speed = 0.001
+    node = rig.launch("teach", demos_dir=tmp_path)
+    rig.until(lambda: rig.report("teach").get("time"))
+    rig.call("teach/capture")
+    before = (tmp_path / "0001_pose.csv").read_bytes()
+    record_some(rig, tmp_path / "0002_motion.csv")
+    node.kill()
+    node.wait()
+    pose, motion = read_demonstrations(tmp_path, panda)
+    assert len(pose.positions) == 1 and len(motion.positions) >= 20
+    assert (tmp_path / "0001_pose.csv").read_bytes() == before
