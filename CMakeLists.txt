@@ -18,9 +18,11 @@ find_package(pybind11 CONFIG REQUIRED)
 # Batched kinematics for learning.
 pybind11_add_module(_kinematics NO_EXTRAS src/kinematics_binding.cpp)
 
+include(cmake/law.cmake)
+
 if(POE_CONTROL_ROS)
   include(cmake/ros.cmake)
 else()
-  install(TARGETS _kinematics DESTINATION poe_control COMPONENT python)
+  install(TARGETS _kinematics _law DESTINATION poe_control COMPONENT python)
   install(DIRECTORY config urdf DESTINATION poe_control/share COMPONENT python_data)
 endif()

@@ -28,7 +28,7 @@ lint: $(VENV)/installed
 build: $(VENV)/installed
 	$(BIN)/cmake -S . -B build/make -G Ninja --log-level=WARNING -DPOE_CONTROL_ROS=OFF \
 		-DPOE_CONTROL_WERROR=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
-		-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
+		-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)" -DCMAKE_INSTALL_RPATH_USE_LINK_PATH=ON
 	$(BIN)/cmake --build build/make -j 2
 	$(BIN)/cmake --install build/make --prefix . --component python
 

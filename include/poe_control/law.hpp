@@ -36,6 +36,9 @@ class Law {
   /// Takes the numbers of /guide/gains. Bad ones are counted, and leave the torque as it was.
   void set_gains(const double* numbers, std::size_t count);
 
+  /// Starts or ends a dry run. The guide fades out, or engages as gently as when it is enabled.
+  void set_dry_run(bool dry_run) noexcept;
+
   /// As of the last tick.
   Status status();
   Diagnostics diagnostics();

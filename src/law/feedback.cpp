@@ -1,0 +1,167 @@
+#include "law/feedback.hpp"
+
+namespace poe_control {
+
+namespace {
+
+// An approach aims at these shares of the tool's approach speed and of each joint's speed limit.
+// The rest is room for the motion that it sets off in the free directions.
+constexpr double kToolShare = 0.6, kJointShare = 0.3;
+// The tool's own speed, as a share of the limit, at which an approach stops pressing harder.
+constexpr double kHasteShare = 0.75;
+// A movement is played within this share of each joint's speed limit.
+constexpr double kPlayShare = 0.5;
+// A lower priority gives way once a joint's wall opposes it with this share of that joint's torque.
+constexpr double kYieldShare = 0.01;
+// A step of progress is this share of the distance, and this many standard deviations at least.
+constexpr double kProgressShare = 0.02, kLeastProgress = 0.5;
+
+double joint_share(const Scene& scene, const VectorXd& velocity) {
+  return velocity.cwiseQuotient(scene.arm.limits().speed).lpNorm<Eigen::Infinity>();
+}
+
+}  // namespace
+
+Feedback::Feedback(Experts experts) : experts_(std::move(experts)) {
+  const Index dof = shape().dof;
+  error_ = pull_ = VectorXd::Zero(shape().values());
+  slip_ = torque_ = VectorXd::Zero(dof);
+  weighted_ = MatrixXd::Zero(shape().values(), dof);
+  hessian_ = stiffness_ = MatrixXd::Zero(dof, dof);
+  levels_.resize(shape().levels);
+  for (Level& level : levels_) level.gradient = level.spring = level.drift = torque_;
+}
+
+void Feedback::measure(const Scene& scene, const Gains& gains) {
+  for (std::size_t i = 0; i < gains.objects.size(); ++i) *experts_.objects[i] = gains.objects[i];
+  for (Level& level : levels_) {
+    level.gradient.setZero();
+    level.distance = 0.0;
+  }
+  for (std::size_t m = 0; m < experts_.experts.size(); ++m) {
+    const auto& [transform, rank, first] = experts_.experts[m];
+    transform->update(scene.arm);
+    const VectorXd& y = transform->value();
+    auto error = error_.segment(first, y.size()), pull = pull_.segment(first, y.size());
+    error = y - y.cwiseMax(gains.lower.segment(first, y.size()))
+                    .cwiseMin(gains.upper.segment(first, y.size()));
+    pull = gains.precision[m].lazyProduct(error);
+    levels_[rank].distance += error.dot(pull);
+    pull *= transform->trust();
+    levels_[rank].gradient += transform->jacobian().transpose().lazyProduct(pull);
+  }
+  for (std::size_t l = 0; l < levels_.size(); ++l) {
+    Level& level = levels_[l];
+    level.distance = std::sqrt(std::abs(level.distance));
+    level.spring = -gains.gain[l].lazyProduct(level.gradient);
+    level.drift = gains.mobility.lazyProduct(level.spring);
+    level.demand =
+        std::max(scene.tool.speed(level.drift) / (kToolShare * scene.settings.approach_speed),
+                 joint_share(scene, level.drift) / kJointShare);
+  }
+}
+
+const MatrixXd& Feedback::stiffness(const Gains& gains) {
+  stiffness_.setZero();
+  hessian_.setZero();
+  const auto& experts = experts_.experts;
+  for (std::size_t m = 0; m < experts.size(); ++m) {
+    const auto& [transform, rank, first] = experts[m];
+    auto weighted = weighted_.middleRows(first, transform->size());
+    weighted = gains.precision[m].lazyProduct(transform->jacobian());
+    for (Index i = 0; i < weighted.rows(); ++i) {
+      const bool between_walls =
+          error_[first + i] == 0.0 && gains.lower[first + i] < gains.upper[first + i];
+      weighted.row(i) *= between_walls ? 0.0 : transform->trust();
+    }
+    hessian_ += transform->jacobian().transpose().lazyProduct(weighted);
+    if (m + 1 == experts.size() || experts[m + 1].level != rank) {
+      stiffness_ += gains.gain[rank].lazyProduct(hessian_);
+      hessian_.setZero();
+    }
+  }
+  return stiffness_;
+}
+
+const VectorXd& Feedback::torque(const Scene& scene, const Gains& gains, double play) {
+  slip_ = scene.velocity;
+  if (gains.moving) {
+    play *= std::min(shrink(scene.tool.speed(gains.velocity), scene.settings.play_speed),
+                     shrink(joint_share(scene, gains.velocity), kPlayShare));
+    slip_ -= play * gains.velocity;
+  }
+  torque_ = -gains.damping.lazyProduct(slip_);
+  at_force_limit_ = false;
+  double room = 1.0;
+  for (Level& level : levels_) {
+    double factor = level.approach.factor(level.demand);
+    const double share = factor * scene.tool.load(level.spring).share;
+    at_force_limit_ |= share > room;
+    factor *= shrink(share, room);
+    room -= std::min(share, room);
+    torque_ += factor * level.spring;
+    level.asked = level.demand;
+    level.served = factor * level.demand;
+  }
+  return torque_;
+}
+
+void Feedback::advance(const Scene& scene, double dt) {
+  for (Level& level : levels_) {
+    const double power = level.spring.dot(level.drift);  // If the arm moved at the drift.
+    double pace = power > 0.0 ? level.demand * level.spring.dot(slip_) / power : 0.0;
+    double least = 1.0 / static_cast<double>(levels_.size());
+    if (level.approach.restrains(level.demand)) {
+      const double haste = kHasteShare * scene.settings.approach_speed;
+      pace = std::max(pace, scene.tool.speed(slip_) / haste);
+    }
+    if (&level != &levels_.front() && scene.wall_torque.dot(level.drift) < 0.0) {
+      const double opposed =
+          scene.wall_torque.cwiseQuotient(scene.arm.limits().effort).lpNorm<Eigen::Infinity>() /
+          kYieldShare;
+      if (opposed > 1.0) least = 0.0;
+      pace = std::max(pace, std::min(opposed, 1.05));
+    }
+    level.approach.advance(pace, level.served, least, dt);
+  }
+}
+
+void Feedback::start() {
+  for (Level& level : levels_) level.approach.allow(0.0);
+  allow_return();
+}
+
+void Feedback::succeed(const Feedback& other) {
+  double served = 1.0 / static_cast<double>(std::max<std::size_t>(levels_.size(), 1));
+  for (const Level& level : other.levels_) served = std::max(served, level.served);
+  for (Level& level : levels_) level.approach.allow(served);
+  allow_return();
+}
+
+void Feedback::absorb_jump() {
+  for (Level& level : levels_) {
+    if (level.demand > level.asked + 1.0) level.approach.cap(std::max(level.served, 1.0));
+  }
+}
+
+bool Feedback::made_progress() {
+  bool progress = false;
+  for (Level& level : levels_) {
+    // A higher priority may have moved the arm away from this one.
+    progress |=
+        level.distance + std::max(kProgressShare * level.distance, kLeastProgress) < level.nearest;
+    if (progress) level.nearest = level.distance;
+  }
+  return progress;
+}
+
+void Feedback::allow_return() {
+  for (Level& level : levels_) level.nearest = std::max(level.nearest, level.distance);
+}
+
+bool Feedback::is_approaching() const {
+  return std::any_of(levels_.begin(), levels_.end(),
+                     [](const Level& level) { return level.approach.restrains(level.demand); });
+}
+
+}  // namespace poe_control
