@@ -10,15 +10,18 @@ from typing import Any
 _HOMES = {
     "Guide": "guide.guide",
     "InputError": "errors",
+    "check": "control.check",
     "learn": "learning.learn",
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
+    "load_settings": "control.settings",
     "log_normaliser": "inference.sampling",
     "modes": "inference.sampling",
     "sample": "inference.sampling",
     "sample_movements": "inference.sampling",
     "save_guide": "guide.storage",
     "save_task": "learning.task_writing",
+    "simulate": "sim.lockstep",
 }
 
 __all__ = list(_HOMES)

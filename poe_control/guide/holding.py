@@ -20,6 +20,8 @@ WIDE_ANGLE = math.radians(12)
 WIDE_JOINT = math.radians(3)  # A joint that the hand merely seldom moved is not held.
 WIDE_RATIO = 0.3
 
+ANGLE_LEVER = 0.25  # m, about as far from the wrist as a hand holds the tool.
+
 
 @dataclass(frozen=True)
 class Directions:
@@ -41,7 +43,9 @@ class Directions:
         return (self.rows.T * self.hold) @ self.rows
 
 
-def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
+def wide_sigma(
+    transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None, *, angle: float = WIDE_ANGLE
+) -> Array:
     """For each value of y, the σ that counts as wide, in y's own units, near `mean`."""
     size = transform.size(robot)
     centre = np.zeros(size) if mean is None else np.asarray(mean, dtype=float)
@@ -51,24 +55,30 @@ def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None
         case spec.Position() | spec.Distances() | spec.CentreOfMass():
             wide = WIDE_LENGTH
         case spec.Axis() | spec.Rotation() | spec.Orientation() | spec.Pointing():
-            wide = WIDE_ANGLE
+            wide = angle
         case spec.Pose():
-            wide = [WIDE_LENGTH] * 3 + [WIDE_ANGLE] * 9
+            wide = [WIDE_LENGTH] * 3 + [angle] * 9
         case spec.LogDistance():
             wide = WIDE_LENGTH / np.exp(centre)
         case spec.Manipulability(measure="volume"):
             wide = WIDE_RATIO / 2 * np.maximum(centre, 1e-3)
         case spec.Linear():
-            wide = np.linalg.norm(transform.matrix * wide_sigma(transform.of, robot), axis=1)
+            inner = wide_sigma(transform.of, robot, angle=angle)
+            wide = np.linalg.norm(transform.matrix * inner, axis=1)
         case spec.Network() | spec.Projection():
-            wide = wide_sigma(transform.of, robot).mean()
+            wide = wide_sigma(transform.of, robot, angle=angle).mean()
         case spec.Stack():
             ends = np.cumsum([part.size(robot) for part in transform.of])
             pairs = zip(transform.of, np.split(centre, ends[:-1]), strict=True)
-            wide = np.concatenate([wide_sigma(part, robot, at) for part, at in pairs])
+            wide = np.concatenate([wide_sigma(part, robot, at, angle=angle) for part, at in pairs])
         case _:
             wide = WIDE_RATIO
     return np.maximum(np.broadcast_to(wide, size), 1e-12)
+
+
+def lever(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
+    """For each value of y, the metres that one unit of it counts as. It turns N into Nm."""
+    return WIDE_LENGTH / wide_sigma(transform, robot, mean, angle=WIDE_LENGTH / ANGLE_LEVER)
 
 
 def directions(covariance: ArrayLike, wide: Array) -> Directions:

@@ -1,0 +1,191 @@
+"""What a guide will ask of the arm, and whether that is safe, before it is enabled."""
+
+import math
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+
+from poe_control.control.law import make_law
+from poe_control.control.settings import LawSettings, Settings
+from poe_control.control.tracker import Tracker, typical_poses
+from poe_control.control.transforms import experts_message, make_model
+from poe_control.errors import InputError
+from poe_control.guide.guide import Guide
+from poe_control.guide.holding import Array
+from poe_control.guide.transforms import Pose
+from poe_control.robot.robot import Robot
+
+_POSES = 8
+# The loop must bear twice the 2 ms that a driver may add, and the tick itself.
+_LEAST_DELAY = 0.005
+
+# How far each of the law's guards may be loosened with docs/safety.md still true.
+_HIGHEST = {
+    "max_torque_step": 1.0,
+    "max_force": 40.0,
+    "max_moment": 12.0,
+    "approach_speed": 0.25,
+    "play_speed": 1.0,
+    "speed_share": 0.7,
+    "wall_frequency": 80.0,
+    "gains_timeout": 0.1,
+    "fade_time": 1.0,
+    "blend_rate": 200.0,
+    "reject_frequency": 150.0,
+    "energy_budget": 5.0,
+    "play_power": 20.0,
+    "late_tick": 0.1,
+    "state_jump": 0.2,
+}
+_LOWEST = {"joint_margin": 0.05, "wall_frequency": 40.0, "stop_damping": 3.0, "fade_time": 0.1}
+
+
+@dataclass(frozen=True)
+class Check:
+    """The worst over some poses on the guide.
+
+    Attributes:
+        stiffness: At the tool, in its stiffest direction, N/m.
+        angular_stiffness: Likewise, Nm/rad.
+        force: The most that the guide exerts at the tool, N.
+        moment: Likewise, Nm.
+        torque: The most that these ask of each joint, by name, Nm.
+        delay_margin: The delay of the torque at which the loop would start to oscillate, s.
+        problems: What is unsafe, each with its mend.
+    """
+
+    stiffness: float
+    angular_stiffness: float
+    force: float
+    moment: float
+    torque: dict[str, float]
+    delay_margin: float
+    problems: list[str]
+
+    @property
+    def safe(self) -> bool:
+        return not self.problems
+
+    def require_safe(self) -> None:
+        if self.problems:
+            raise InputError(f"unsafe, so not enabled. {' '.join(self.problems)}")
+
+    def __str__(self) -> str:
+        torques = ", ".join(f"{value:.1f}" for value in self.torque.values())
+        delay = "any" if math.isinf(self.delay_margin) else f"{1e3 * self.delay_margin:.1f} ms"
+        lines = [
+            f"Stiffness at the tool: up to {self.stiffness:.0f} N/m"
+            f" and {self.angular_stiffness:.1f} Nm/rad",
+            f"Worst force at the tool: {self.force:.0f} N and {self.moment:.1f} Nm",
+            f"Worst torque, joint by joint: {torques} Nm",
+            f"Delay that the loop tolerates: {delay}",
+        ]
+        return "\n".join(lines + ([f"UNSAFE: {p}" for p in self.problems] or ["Safe to enable."]))
+
+
+def check(guide: Guide, *, settings: Settings | None = None, situation: str | None = None) -> Check:
+    """Solve the LQT at poses on the guide, and offer its gains to a torque law."""
+    settings = settings or Settings()
+    robot, chosen = guide.robot, guide.situation(situation)
+    tracker = Tracker(chosen, robot, settings)
+    tool = make_model(robot, experts_message(robot, [[Pose(frame=robot.tool)]]))
+    law = make_law(robot, settings.law)
+    law.set_experts(tracker.message.text)
+
+    poses = typical_poses(chosen, robot)
+    picks = np.linspace(0, 1, _POSES)
+    rest = np.zeros(robot.dof)
+    springs, torques, margins = [], [], []
+    for q, share in zip(poses[np.rint(picks * (len(poses) - 1)).astype(int)], picks, strict=True):
+        arm = tracker.linearise(q)
+        solution = tracker.solve_against_walls(arm, share * tracker.costs.duration)
+        stiffness = tracker.stiffness(arm, solution)
+        jacobian = _tool_jacobian(*tool.linearise(q)[:2])
+        springs.append(_tool_stiffness(stiffness, jacobian, arm.inverse_root))
+        torques.append(_worst_torque(jacobian, robot, settings))
+        margins.append(delay_margin(arm.inertia, stiffness, solution.damping))
+        law.reset()
+        law.set_gains(tracker.pack(arm, solution, 0.0, moving=False))
+        law.update(q, rest, 0.0, settings.law.tick)
+
+    problems = _loosened_guards(settings)
+    soften = "Lower `max_frequency` or `firmness`."
+    if min(margins) < _LEAST_DELAY:
+        problems.append(
+            f"The loop tolerates a delay of only {1e3 * min(margins):.1f} ms, and needs "
+            f"{1e3 * _LEAST_DELAY:.0f} ms. {soften}"
+        )
+    if any(law.status().rejected_gains.values()):
+        problems.append(f"The controller would reject these gains as too large. {soften}")
+    linear, angular = np.max(springs, axis=0).tolist()
+    return Check(
+        stiffness=linear,
+        angular_stiffness=angular,
+        force=settings.law.max_force,
+        moment=settings.law.max_moment,
+        torque=dict(zip(robot.joints, np.max(torques, axis=0).tolist(), strict=True)),
+        delay_margin=min(margins),
+        problems=problems,
+    )
+
+
+def delay_margin(inertia: Array, stiffness: Array, damping: Array) -> float:
+    """The least T at which M q̈(t) = −K q(t − T) − D q̇(t − T) has a steady oscillation, in s.
+
+    At its frequency ω, some eigenvalue of M⁻¹ (K + iωD) / ω² equals exp(iωT).
+    """
+    frequencies = np.geomspace(3.0, 3e4, 33)
+    omega = frequencies[:, None, None]
+    loop = np.linalg.eigvals(np.linalg.solve(inertia, stiffness + 1j * omega * damping) / omega**2)
+    loop = np.take_along_axis(loop, np.argsort(-np.abs(loop), axis=1), axis=1)
+    margin = math.inf
+    for branch in loop.T:  # Each falls with the frequency.
+        decline = -np.log(np.abs(branch) + 1e-300)
+        if decline[0] < 0:
+            crossing = math.exp(np.interp(0, decline, np.log(frequencies)))
+            margin = min(margin, max(np.interp(0, decline, np.angle(branch)), 0.0) / crossing)
+    return float(margin)
+
+
+def _loosened_guards(settings: Settings) -> list[str]:
+    law, lqt = msgspec.structs.asdict(settings.law), settings.lqt
+    problems = [
+        f"`{name}` is {law[name]:g}. Set it to {bound:g} or {side}, such as {getattr(LawSettings(), name):g}."
+        for bounds, sign, side in ((_HIGHEST, 1, "less"), (_LOWEST, -1, "more"))
+        for name, bound in bounds.items()
+        if sign * (law[name] - bound) > 0
+    ]
+    if lqt.firmness > law["max_force"] / 2:
+        problems.append(
+            f"At a `firmness` of {lqt.firmness:g} N, ordinary poses would meet the force limit. "
+            f"Set it to {law['max_force'] / 2:g} or less."
+        )
+    if lqt.rotor_inertia != law["rotor_inertia"]:
+        problems.append(
+            "`rotor_inertia` differs between the guide and the controller. Set both alike."
+        )
+    return problems
+
+
+def _tool_jacobian(pose: Array, jacobian: Array) -> Array:
+    """The linear and angular rows (6, dof), from a `Pose` and its Jacobian: [ω] = Ṙ Rᵀ."""
+    spin = np.einsum("ikn,jk->ijn", jacobian[3:].reshape(3, 3, -1), pose[3:].reshape(3, 3))
+    return np.vstack((jacobian[:3], spin[2, 1], spin[0, 2], spin[1, 0]))
+
+
+def _tool_stiffness(stiffness: Array, jacobian: Array, inverse_root: Array) -> list[float]:
+    """The largest linear and angular stiffness, for tool motions made with the least energy."""
+    reach = jacobian @ inverse_root.T
+    if reach.shape[1] >= 6:
+        motions = np.hsplit(np.linalg.pinv(reach, rcond=1e-3), 2)
+    else:  # The tool cannot move without turning.
+        motions = [np.linalg.pinv(rows, rcond=1e-3) for rows in np.vsplit(reach, 2)]
+    modal = inverse_root @ stiffness @ inverse_root.T
+    return [float(np.linalg.norm(motion.T @ modal @ motion, 2)) for motion in motions]
+
+
+def _worst_torque(jacobian: Array, robot: Robot, settings: Settings) -> Array:
+    linear, angular = np.linalg.norm(jacobian.reshape(2, 3, -1), axis=1)
+    torque = settings.law.max_force * linear + settings.law.max_moment * angular
+    return np.minimum(torque, settings.law.torque_share * np.array(robot.effort))

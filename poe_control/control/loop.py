@@ -1,0 +1,158 @@
+"""The slow loop, without ROS: from each state of the arm to the gains for the torque law."""
+
+import math
+
+import msgspec
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_control.control.check import Check, check
+from poe_control.control.native import native
+from poe_control.control.settings import LqtSettings, Settings
+from poe_control.control.targets import Target, placed_parts
+from poe_control.control.tracker import Tracker, typical_poses
+from poe_control.errors import InputError, UnknownNameError
+from poe_control.guide.guide import Expert, Guide
+from poe_control.guide.holding import Array
+
+# Movements and targets advance by at most this much between two states, so they never jump, s.
+_LONGEST_STEP = 0.1
+# A movement waits for the arm to reach its start, or to be at rest this long after enabling, s.
+_PATIENCE = 1.0
+_AT_REST = 0.01  # rad/s or m/s
+
+
+def floating_gains(time: float) -> Array:
+    """The gains message that floats the arm. `time` is the stamp of a recent state."""
+    return native.floating_gains(time)
+
+
+class GuideLoop:
+    """Serves one situation of one guide. It starts disabled."""
+
+    def __init__(
+        self, guide: Guide, settings: Settings | None = None, situation: str | None = None
+    ) -> None:
+        self.guide = guide
+        self.situation = guide.situation(situation)
+        self.settings = settings or Settings()
+        self._tracker = Tracker(self.situation, guide.robot, self.settings)
+        poses = typical_poses(self.situation, guide.robot)
+        self._targets = {
+            expert.name: Target(expert, guide.robot, poses)
+            for expert in self.situation.experts
+            if placed_parts(expert.transform)
+        }
+        self._check: Check | None = None
+        self._enabled = self._targets_move = False
+        self._stamp = math.nan
+        self._waited = self._played = 0.0
+
+    @property
+    def experts(self) -> str:
+        """The text of /guide/experts. Of the settings, only `pull` can change it."""
+        return self._tracker.message.text
+
+    @property
+    def id(self) -> int:
+        return self._tracker.message.id
+
+    @property
+    def layout(self) -> list[tuple[str, int]]:
+        """The label and length of each block of the gains. Floating gains have only the first."""
+        return self._tracker.model.layout
+
+    @property
+    def enabled(self) -> bool:
+        return self._enabled
+
+    @property
+    def played(self) -> float:
+        """The time into the guide's movement, s."""
+        return self._played
+
+    @property
+    def movable(self) -> list[str]:
+        """The names of the experts that `move_target` can move."""
+        return list(self._targets)
+
+    def check(self) -> Check:
+        if self._check is None:
+            self._check = check(self.guide, settings=self.settings, situation=self.situation.name)
+        return self._check
+
+    def enable(self) -> None:
+        """Guide the arm, and play any movement from its start. Unsafe settings are refused."""
+        self.check().require_safe()
+        self._enabled = True
+        self._waited = self._played = 0.0
+
+    def disable(self) -> None:
+        self._enabled = False
+
+    def configure(self, lqt: LqtSettings) -> None:
+        """Change the settings, also while guiding. Unsafe ones are refused."""
+        settings = msgspec.structs.replace(self.settings, lqt=lqt)
+        verdict = check(self.guide, settings=settings, situation=self.situation.name)
+        verdict.require_safe()
+        self._tracker = Tracker(self.situation, self.guide.robot, settings)
+        self.settings, self._check = settings, verdict
+        self._place_objects()
+
+    def move_target(
+        self,
+        expert: str,
+        position: ArrayLike,
+        quaternion: ArrayLike = (0, 0, 0, 1),
+        frame: str = "",
+    ) -> None:
+        """Send an expert toward a pose, as `Target` describes. The quaternion is (x, y, z, w)."""
+        if expert not in self._targets:
+            raise UnknownNameError("expert with a target", expert, self._targets)
+        self._targets[expert].request(position, quaternion, frame)
+        self._targets_move = True
+
+    def current_experts(self) -> list[Expert]:
+        """The situation's experts, as far as their targets have moved."""
+        targets = self._targets
+        return [
+            targets[e.name].expert() if e.name in targets else e for e in self.situation.experts
+        ]
+
+    def step(self, q: ArrayLike, velocity: ArrayLike, time: float) -> Array:
+        """The gains for this state. `time` is the state's own stamp, by which the law ages them."""
+        q, velocity = np.asarray(q, dtype=float), np.asarray(velocity, dtype=float)
+        shape = (self.guide.robot.dof,)
+        if not (q.shape == velocity.shape == shape and math.isfinite(q.dot(velocity) + time)):
+            raise InputError(f"a state needs {shape[0]} finite positions and velocities.")
+        elapsed = min(time - self._stamp, _LONGEST_STEP) if time > self._stamp else 0.0
+        self._stamp = time
+        moving = self._targets_move
+        if moving:
+            self._advance_targets(elapsed)
+        if not self._enabled:
+            return floating_gains(time)
+
+        tracker = self._tracker
+        arm = tracker.linearise(q)
+        if self._played < tracker.costs.duration:
+            self._waited += elapsed
+            stuck = self._waited > _PATIENCE and np.abs(velocity).max() < _AT_REST
+            if self._played or stuck or tracker.costs.is_at_start(arm.value):
+                self._played += elapsed
+                moving = True
+        return tracker.pack(arm, tracker.solve(arm, velocity, self._played), time, moving=moving)
+
+    def _advance_targets(self, elapsed: float) -> None:
+        lqt = self.settings.lqt
+        for target in self._targets.values():
+            if target.is_moving:
+                target.advance(lqt.target_speed * elapsed, lqt.target_turn_rate * elapsed)
+        self._targets_move = any(target.is_moving for target in self._targets.values())
+        self._place_objects()
+
+    def _place_objects(self) -> None:
+        targets = [self._targets.get(expert.name) for expert in self._tracker.costs.experts]
+        poses = [pose for target in targets if target for pose in target.objects()]
+        for index, (position, rotation) in enumerate(poses):
+            self._tracker.model.place(index, position, rotation.as_matrix())

@@ -1,0 +1,216 @@
+"""The linear quadratic tracker on the state (y₁, …, y_M, q, q̇), in its exact reduced form.
+
+The arm is M q̈ = u, and the cost is Σₘ eₘᵀ Pₘ eₘ + q̇ᵀ Q̃ q̇ + uᵀ R u, with eₘ = yₘ − μₘ. Since y − J q
+never changes, the problem is one in (q, q̇) with the weight H = Jᵀ P J on q. From its gains K_q and
+K_v,
+
+    u = −G Jᵀ P e − K_v q̇,    G = K_q H⁺.
+
+With R = M⁻¹ / c² and Q̃ = β² M / c² it falls apart further, into unit masses along the eigenvectors
+of (H, M). These are the modes. A lower priority gets only the modes that the higher ones leave free.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dsyev
+
+from poe_control.control.riccati import feedback_gain, mass_gains
+from poe_control.control.settings import LqtSettings
+from poe_control.guide.holding import WIDE_LENGTH, Array
+from poe_control.robot.robot import Robot
+
+# A mode with less than this share of its level's largest eigenvalue counts as free.
+_FREE_SHARE = 1e-5
+# A mode is kept wholly from lower priorities from this stiffness on, in 1/s².
+_CLAIMING_STIFFNESS = 4.0
+# With the paper's weights, the least share of its limit that a joint's torque is expected to reach.
+_LEAST_TORQUE_SHARE = 0.02
+
+
+class Level(NamedTuple):
+    """One priority: its rows of y, and the σ of its sharpest wall, in m."""
+
+    rows: slice
+    wall_sigma: float = math.inf
+
+
+class Linearisation(NamedTuple):
+    """The arm at one configuration: y (d,), J (d, n), M (n, n) and L⁻¹, where M = L Lᵀ."""
+
+    value: Array
+    jacobian: Array
+    inertia: Array
+    inverse_root: Array
+
+
+class Modes(NamedTuple):
+    """The modes of one level.
+
+    Attributes:
+        shapes: (n, n). A column each, of unit mass, or shorter where a higher level has the mode.
+        pushes: M · shapes. The torque that accelerates one mode and no other.
+        eigenvalues: λ, the cost of a unit step along each.
+        weights: c² λ, lowered where the mode would be too stiff. Its root is the stiffness.
+        strength: c, such that the force at one standard deviation is the firmness.
+        free_gain: What G scales the free modes by. It has no effect until the Jacobian turns, and
+            then turns the torque with it.
+    """
+
+    shapes: Array
+    pushes: Array
+    eigenvalues: list[float]
+    weights: list[float]
+    strength: float
+    free_gain: float
+
+
+class Solution(NamedTuple):
+    """G for each level (levels, n, n), K_v (n, n), and the modes they came from."""
+
+    gain: Array
+    damping: Array
+    modes: list[Modes]
+
+
+class Lqt:
+    """Solves for the gains at one configuration after another.
+
+    Args:
+        lever: (d,). The metres that a unit of each value of y counts as.
+        dt: The torque law's tick, s.
+    """
+
+    def __init__(
+        self, robot: Robot, levels: Sequence[Level], lever: Array, settings: LqtSettings, dt: float
+    ) -> None:
+        self._levels = list(levels)
+        self._to_newtons = [lever[level.rows] ** -2 for level in levels]
+        self._effort, self._speed = np.array(robot.effort), np.array(robot.velocity)
+        self._settings, self._dt = settings, dt
+        self._steps = max(round(settings.horizon / dt), 1) if settings.horizon else None
+
+    def solve(self, arm: Linearisation, precision: Array) -> Solution:
+        """`precision` is P, (d, d) and block diagonal."""
+        modes: list[Modes] = []
+        basis = arm.inverse_root.T
+        for level, to_newtons in zip(self._levels, self._to_newtons, strict=True):
+            if modes:
+                basis = _left_free(modes[-1])
+            reach = arm.jacobian[level.rows].dot(basis)
+            pull = precision[level.rows, level.rows].dot(reach)
+            eigenvalues, axes, _ = dsyev(reach.T.dot(pull))
+            shapes, pull = basis.dot(axes), pull.dot(axes)
+            weighing = self._weigh(
+                eigenvalues.tolist(), to_newtons.dot(pull * pull).tolist(), level
+            )
+            modes.append(Modes(shapes, arm.inertia.dot(shapes), *weighing))
+        if self._settings.weights == "paper":
+            return self._solve_by_joint(arm, modes)
+        return self._solve_by_mode(arm, modes)
+
+    def velocity(self, arm: Linearisation, precision: Array, rate: Array, of: Solution) -> Array:
+        """The least joint velocity that moves y at `rate`, as far as each priority allows."""
+        velocity = np.zeros(len(arm.inertia))
+        for level, modes in zip(self._levels, of.modes, strict=True):
+            jacobian = arm.jacobian[level.rows]
+            lag = precision[level.rows, level.rows] @ (rate[level.rows] - jacobian @ velocity)
+            softened = np.add(modes.eigenvalues, _free_eigenvalue(modes))
+            velocity += modes.shapes @ (lag @ jacobian @ modes.shapes / softened)
+        return velocity
+
+    def _weigh(
+        self, eigenvalues: list[float], forces: list[float], level: Level
+    ) -> tuple[list[float], list[float], float, float]:
+        """The last four fields of `Modes`. `forces` is |P J φ|² in metric units: λ / σ²."""
+        settings = self._settings
+        eigenvalues = [max(value, 0.0) for value in eigenvalues]
+        sigma = min(level.wall_sigma, WIDE_LENGTH)
+        free_gain = min(settings.firmness * sigma, settings.max_stiffness * sigma**2)
+        total = sum(eigenvalues)
+        if total < 1e-9:
+            return eigenvalues, [0.0] * len(eigenvalues), 0.0, free_gain
+
+        # A mode of mass m has λ = 1 / (m σ²), and at one σ its force is c √m.
+        typical = sum([value * value for value in eigenvalues]) / total
+        strength = settings.firmness * math.sqrt(typical * total / sum(forces))
+        stiffest, fastest = settings.max_stiffness, settings.max_frequency**2
+        weights = [
+            min(strength * math.sqrt(value), stiffest * value * value / force, fastest) ** 2
+            if force > 0
+            else 0.0
+            for value, force in zip(eigenvalues, forces, strict=True)
+        ]
+        free_gain = min(free_gain, math.sqrt(weights[-1]) / eigenvalues[-1])
+        return eigenvalues, weights, strength, free_gain
+
+    def _mass_gains(self, weight: float) -> tuple[float, float]:
+        velocity_weight, dt = self._settings.free_damping**2, self._dt
+        if self._steps is None:
+            return mass_gains(weight, velocity_weight, dt)
+        a, b = _dynamics(np.eye(1), dt)
+        cost = np.diag([weight, velocity_weight])
+        stiffness, damping = feedback_gain(a, b, cost, np.ones(1), steps=self._steps)[0]
+        return stiffness, damping
+
+    def _solve_by_mode(self, arm: Linearisation, modes: list[Modes]) -> Solution:
+        free_damping = self._mass_gains(0.0)[1]
+        damping = free_damping * arm.inertia
+        gain = np.empty((len(modes), *damping.shape))
+        for rank, level in enumerate(modes):
+            least = _free_eigenvalue(level)
+            scales, dampings = [], []
+            for value, weight in zip(level.eigenvalues, level.weights, strict=True):
+                k, d = self._mass_gains(weight) if weight > 1e-18 else (0.0, free_damping)
+                free = 1 - value / least
+                scales.append(k / least + free * level.free_gain if free > 0 else k / value)
+                dampings.append(d - free_damping)
+            gain[rank] = (level.pushes * scales).dot(level.shapes.T)
+            damping += (level.pushes * dampings).dot(level.pushes.T)
+        return Solution(gain, damping, modes)
+
+    def _solve_by_joint(self, arm: Linearisation, modes: list[Modes]) -> Solution:
+        """The paper's R = diag(τ)⁻² and Q̃ = diag(ς)⁻², with ς the speed limits.
+
+        τ is the share of the torque limits that the highest priority needs at one σ.
+        """
+        n = len(arm.inertia)
+        usages = [self._usage(level) for level in modes]
+        share = max(modes[0].strength * usages[0] if modes else 0.0, _LEAST_TORQUE_SHARE)
+        cost = np.diag(np.concatenate((np.zeros(n), self._speed**-2)))
+        for level, usage in zip(modes, usages, strict=True):
+            cost[:n, :n] += (usage / share) ** 2 * (level.pushes * level.weights) @ level.pushes.T
+        a, b = _dynamics(arm.inverse_root.T @ arm.inverse_root, self._dt)
+        feedback = feedback_gain(a, b, cost, (share * self._effort) ** -2, steps=self._steps)
+
+        gain = np.empty((len(modes), n, n))
+        for rank, level in enumerate(modes):
+            held = np.maximum(level.eigenvalues, _free_eigenvalue(level))
+            torques = feedback[:, :n] @ level.shapes / held
+            torques += level.pushes * (level.free_gain * (1 - level.eigenvalues / held))
+            gain[rank] = level.pushes @ (level.shapes.T @ torques) @ level.shapes.T
+        return Solution(gain, feedback[:, n:], modes)
+
+    def _usage(self, level: Modes) -> float:
+        """The share of the torque limits that a unit force on a typical held mode takes."""
+        squares = self._effort**-2 @ level.pushes**2
+        return math.sqrt(squares @ level.eigenvalues / max(sum(level.eigenvalues), 1e-9))
+
+
+def _free_eigenvalue(level: Modes) -> float:
+    return max(_FREE_SHARE * level.eigenvalues[-1], 1e-9)
+
+
+def _left_free(level: Modes) -> Array:
+    """The modes that a level leaves. It claims them smoothly, so that no torque jumps."""
+    claimed = np.minimum(np.sqrt(level.weights) / _CLAIMING_STIFFNESS, 1.0)
+    return level.shapes * (1 - claimed**2)
+
+
+def _dynamics(inverse_inertia: Array, dt: float) -> tuple[Array, Array]:
+    """A and B of M q̈ = u, in the state (q, q̇), with u held over the step."""
+    n = len(inverse_inertia)
+    a = np.eye(2 * n) + dt * np.eye(2 * n, k=n)
+    return a, np.concatenate((dt * dt / 2 * inverse_inertia, dt * inverse_inertia))

@@ -1,0 +1,143 @@
+"""Both loops in lockstep, with no ROS, so that a run repeats exactly."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import msgspec
+import numpy as np
+from numpy.typing import ArrayLike
+
+from poe_control.control.loop import GuideLoop
+from poe_control.control.settings import Settings
+from poe_control.control.tracker import Tracker, typical_poses
+from poe_control.errors import InputError
+from poe_control.guide.guide import Guide
+from poe_control.guide.holding import Array
+from poe_control.sim.arm import SimulatedArm
+
+# A simulated hand. It looks at the arm, and returns its force on the tool in the base frame, N.
+Hand = Callable[[SimulatedArm], ArrayLike]
+
+GAINS_PERIOD = 0.01  # s
+PUSH_TIME = 1.0  # s
+_LONGEST_RUN = 3600.0  # s
+_HARDEST_PUSH = 1000.0  # N
+
+
+@dataclass(frozen=True)
+class Run:
+    """A row a tick: the state, and the torque commanded for it. All is in the base frame.
+
+    Attributes:
+        time: (N,)
+        position: (N, dof), and likewise `velocity` and `torque`.
+        tool_position: (N, 3)
+        tool_rotation: (N, 3, 3)
+    """
+
+    time: Array
+    position: Array
+    velocity: Array
+    torque: Array
+    tool_position: Array
+    tool_rotation: Array
+
+
+class Lockstep:
+    """A simulated arm and a slow loop. Either may be acted on between runs.
+
+    Attributes:
+        send: Takes each gains message to the law. Replace it to delay, lose or spoil them.
+    """
+
+    def __init__(self, loop: GuideLoop, arm: SimulatedArm, *, period: float = GAINS_PERIOD) -> None:
+        self.arm = arm
+        self.send: Callable[[Array], None] = arm.law.set_gains
+        self._ticks, self._ticks_a_solve = 0, max(round(period / arm.tick), 1)
+        self.hand_over(loop)
+
+    def hand_over(self, loop: GuideLoop) -> None:
+        """Go on with another guide."""
+        if refusal := self.arm.law.set_experts(loop.experts):
+            raise InputError(f"the guide was refused: {refusal}.")
+        self.loop = loop
+
+    def run(self, seconds: float, hand: Hand | ArrayLike = (0.0, 0.0, 0.0)) -> Run:
+        """Go on for this long, under a simulated hand or a constant force."""
+        arm = self.arm
+        count = round(seconds / arm.tick)
+        time, rotation = np.empty(count), np.empty((count, 3, 3))
+        position, velocity, torque = np.empty((3, count, arm.robot.dof))
+        point = np.empty((count, 3))
+        if not callable(hand):
+            arm.push(hand)
+        for row in range(count):
+            if callable(hand):
+                arm.push(hand(arm))
+            if self._ticks % self._ticks_a_solve == 0:
+                self.send(self.loop.step(*arm.sense(), arm.time))
+            time[row], position[row], velocity[row] = arm.time, arm.position, arm.velocity
+            point[row], rotation[row] = arm.tool_position, arm.tool_rotation
+            arm.step()
+            torque[row] = arm.torque
+            self._ticks += 1
+        return Run(time, position, velocity, torque, point, rotation)
+
+
+def start_on_guide(guide: Guide, situation: str | None = None) -> Array:
+    """The most central of the demonstrations that are nearest to the guide."""
+    chosen = guide.situation(situation)
+    poses = typical_poses(chosen, guide.robot)
+    tracker = Tracker(chosen, guide.robot, Settings())
+    distances = np.array([tracker.distance(q) for q in poses])
+    near = poses[distances <= distances.min() + 1]
+    return near[np.argmin(np.linalg.norm(near - np.median(poses, axis=0), axis=1))]
+
+
+def simulate(
+    guide: Guide,
+    *,
+    seconds: float,
+    start: ArrayLike | None = None,
+    push: Hand | ArrayLike | None = None,
+    situation: str | None = None,
+    gains_stop_at: float = math.inf,
+    settings: Settings | None = None,
+) -> Run:
+    """Run a guide on the simulated arm, enabled from the first tick. Torques leave out gravity.
+
+    Args:
+        start: The joints' positions. By default, a demonstration that lies on the guide.
+        push: A force on the tool centre point from 1 s on, in N in the base frame. Or a simulated
+            hand: a function from the `SimulatedArm` to that force, called at every tick.
+        gains_stop_at: The time from which no more gains reach the law, s.
+    """
+    settings = settings or Settings()
+    if not settings.law.tick <= seconds <= _LONGEST_RUN:
+        raise InputError(
+            f"cannot simulate {seconds} s. Give from {settings.law.tick:g} to {_LONGEST_RUN:g} s."
+        )
+    if not gains_stop_at >= 0:
+        raise InputError(f"gains cannot stop at {gains_stop_at} s. Give a time from 0 on.")
+    hand = push if callable(push) else _steady_hand(push)
+    loop = GuideLoop(guide, settings, situation)
+    loop.enable()
+    start = start_on_guide(guide, situation) if start is None else start
+    arm = SimulatedArm(guide.robot, msgspec.structs.replace(settings.law, gravity=False), start)
+
+    def send(gains: Array) -> None:
+        if arm.time < gains_stop_at - arm.tick / 2:
+            arm.law.set_gains(gains)
+
+    lockstep = Lockstep(loop, arm)
+    lockstep.send = send
+    return lockstep.run(seconds, hand)
+
+
+def _steady_hand(push: ArrayLike | None) -> Hand:
+    none = np.zeros(3)
+    force = none if push is None else np.asarray(push, dtype=float)
+    if force.shape != (3,) or not np.abs(force).max() <= _HARDEST_PUSH:
+        raise InputError(f"the push is {push}. Give three forces of at most {_HARDEST_PUSH:g} N.")
+    return lambda arm: force if arm.time > PUSH_TIME - arm.tick / 2 else none

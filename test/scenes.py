@@ -1,0 +1,83 @@
+"""Guides made by hand, and a simulated arm to try them on."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from poe_control.control.loop import GuideLoop
+from poe_control.control.settings import LawSettings, LqtSettings, Settings, changed
+from poe_control.control.transforms import evaluate
+from poe_control.guide import transforms as spec
+from poe_control.guide.forms import Gaussian
+from poe_control.guide.guide import Expert, Guide, Situation
+from poe_control.sim.arm import SimulatedArm
+from poe_control.sim.lockstep import Lockstep
+
+WIDE = 1.0  # A standard deviation that leaves its direction free.
+
+
+def gaussian(mean, sigma, axes=None):
+    """`sigma` is along the columns of `axes`."""
+    axes = np.eye(len(mean)) if axes is None else axes
+    covariance = axes * np.broadcast_to(sigma, len(mean)) ** 2 @ axes.T
+    return Gaussian(mean=np.asarray(mean, dtype=float).tolist(), covariance=covariance.tolist())
+
+
+def held(robot, transform, sigma, *, at=None, shift=0.0, axes=None, priority=1, name=None):
+    """An expert that holds `transform` where it is at the configuration `at`, plus `shift`."""
+    mean = evaluate(robot, transform, robot.home if at is None else at).value + shift
+    return Expert(
+        name=name or transform.type,
+        transform=transform,
+        distribution=gaussian(mean, sigma, axes),
+        priority=priority,
+    )
+
+
+def guide_of(robot, *experts, at=None):
+    poses = [list(map(float, robot.home if at is None else at))]
+    situation = Situation(name="only", experts=list(experts), demonstrations=poses)
+    return Guide(robot=robot, situations=[situation])
+
+
+def point(robot, sigma=0.002, **options):
+    return held(robot, spec.Position(frame=robot.tool), sigma, **options)
+
+
+def plane(robot, sigma=0.002, normal=(0, 0, 1), **options):
+    axes = Rotation.align_vectors([normal], [[0, 0, 1]])[0].as_matrix()
+    return point(robot, [WIDE, WIDE, sigma], axes=axes, **options)
+
+
+def upright(robot, sigma=0.02, **options):
+    return held(robot, spec.Axis(frame=robot.tool), sigma, **options)
+
+
+def pointing(robot, target, sigma=0.02, **options):
+    transform = spec.Pointing(frame=robot.tool, target=tuple(map(float, target)))
+    return Expert(
+        name="pointing", transform=transform, distribution=gaussian([0, 0, 0], sigma), **options
+    )
+
+
+def tool_at(robot, q=None):
+    return evaluate(robot, spec.Position(frame=robot.tool), robot.home if q is None else q).value
+
+
+def lockstep(guide, *, start=None, law=None, lqt=None, flaws=None, enable=True):
+    """`law` and `lqt` are changed settings. The loop is not told of the law's, so guards can go."""
+    law, lqt = law or {}, changed(LqtSettings(), **(lqt or {}))
+    told = changed(LawSettings(), rotor_inertia=lqt.rotor_inertia)
+    loop = GuideLoop(guide, Settings(law=told, lqt=lqt))
+    if enable:
+        loop.enable()
+    start = guide.situation().demonstrations[0] if start is None else start
+    return Lockstep(loop, SimulatedArm(guide.robot, changed(told, **law), start, flaws=flaws))
+
+
+def tool_speed(run):
+    return np.linalg.norm(np.diff(run.tool_position, axis=0), axis=1) / np.diff(run.time)
+
+
+def torque_steps(*runs):
+    """The largest change of any joint's torque at each tick, over runs that follow each other."""
+    return np.abs(np.diff(np.concatenate([run.torque for run in runs]), axis=0)).max(axis=1)
