@@ -17,6 +17,8 @@ _HOMES = {
     "load_settings": "control.settings",
     "log_normaliser": "inference.sampling",
     "modes": "inference.sampling",
+    "run_demo": "ros.demo.run",
+    "run_sim": "ros.live",
     "sample": "inference.sampling",
     "sample_movements": "inference.sampling",
     "save_guide": "guide.storage",

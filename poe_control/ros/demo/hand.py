@@ -1,0 +1,77 @@
+"""A simulated hand, and the task that it has in mind."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pinocchio
+
+from poe_control.guide.holding import Array
+from poe_control.sim.arm import SimulatedArm
+
+HEIGHT = 0.3  # Of the level plane, m.
+MIDDLE = np.array([0.48, 0.0, HEIGHT])
+TARGET = np.array([0.52, 0.05, 0.0])
+REACH = 0.13  # How far from the middle poses are shown, m.
+
+_SLIP = 0.0015  # How precisely the hand places the tool, m,
+_WOBBLE = np.radians(0.7)  # and how precisely it aims.
+_SPIN = np.radians(40)
+
+
+@dataclass(frozen=True)
+class Grip:
+    """How firmly the hand holds the tool: N/m, N s/m, Nm/rad and Nm s/rad."""
+
+    stiffness: float
+    damping: float
+    turning_stiffness: float = 0.0
+    turning_damping: float = 0.0
+
+    def pull(self, arm: SimulatedArm, pose: pinocchio.SE3) -> None:
+        """Act on the tool as a damped spring from `pose` would."""
+        gap = pose.translation - arm.tool_position
+        turn = pinocchio.log3(pose.rotation @ arm.tool_rotation.T)
+        velocity = arm.tool_velocity
+        arm.push(
+            self.stiffness * gap - self.damping * velocity[:3],
+            self.turning_stiffness * turn - self.turning_damping * velocity[3:],
+        )
+
+
+FIRM = Grip(stiffness=600, damping=70, turning_stiffness=15, turning_damping=1.6)
+LOOSE = Grip(stiffness=150, damping=30)
+
+
+def aiming(position: Array, spin: float = 0.0) -> pinocchio.SE3:
+    """The tool at `position` with its z on the target, turned by `spin` about that."""
+    z = (TARGET - position) / np.linalg.norm(TARGET - position)
+    y = np.cross(z, [np.cos(spin), np.sin(spin), 0.0])
+    y /= np.linalg.norm(y)
+    return pinocchio.SE3(np.column_stack([np.cross(y, z), y, z]), position)
+
+
+def good_poses(count: int, generator: np.random.Generator) -> list[pinocchio.SE3]:
+    """Poses that fulfil the task about as well as a careful person's would, round the plane."""
+    poses = []
+    for angle in np.linspace(0, 4 * np.pi, count, endpoint=False):
+        radius = REACH * np.sqrt(generator.uniform(0.05, 1))
+        position = MIDDLE + radius * np.array([np.cos(angle), np.sin(angle), 0])
+        pose = aiming(position, generator.uniform(-_SPIN, _SPIN))
+        wobble = pinocchio.exp3(generator.normal(0, _WOBBLE, 3))
+        poses.append(
+            pinocchio.SE3(wobble @ pose.rotation, position + generator.normal(0, _SLIP, 3))
+        )
+    return poses
+
+
+def careless_pose(phase: float) -> pinocchio.SE3:
+    """Once round a loop that starts in the middle, and strays 60 mm above and below the plane."""
+    angle = 2 * np.pi * phase
+    offset = [0.09 * np.sin(2 * angle), 0.11 * np.sin(angle), 0.06 * np.sin(3 * angle)]
+    return aiming(MIDDLE + offset)
+
+
+def aim_error(position: Array, rotation: Array) -> float:
+    """The angle between the tool's z and the way to the target, rad."""
+    way = TARGET - position
+    return float(np.arctan2(np.linalg.norm(np.cross(rotation[:, 2], way)), rotation[:, 2] @ way))

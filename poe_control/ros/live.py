@@ -1,0 +1,82 @@
+"""`poe-control sim`: the simulator here, and the teach and guide nodes beside it."""
+
+import os
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
+
+from poe_control.errors import InputError
+from poe_control.files import PathLike
+from poe_control.guide.storage import load_guide
+from poe_control.robot.loading import load_robot
+from poe_control.robot.robot import Robot
+from poe_control.ros import extras
+from poe_control.ros.processes import NodeProcess, local_environment
+
+_DISCOVERY = 0.5  # s to listen for a controller that is already there.
+
+
+def run_sim(
+    guide: PathLike | None = None,
+    *,
+    viewer: bool = False,
+    robot: PathLike | None = None,
+    task: PathLike | None = None,
+    demos_dir: PathLike = "demos",
+    situation: str | None = None,
+    ros_arguments: Sequence[str] = (),
+) -> None:
+    """Run a simulated arm with both nodes, until Ctrl-C or until the viewer is closed.
+
+    The robot is `robot`, else the guide's, else the task's, else the Panda. The arm starts
+    floating. `ros_arguments`, from `--ros-args` on, go to all three nodes.
+    """
+    extras.require("ros", "sim")
+    if "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
+        os.environ.update(local_environment())
+    from poe_control.ros import topics
+    from poe_control.ros.running import ros_running
+    from poe_control.ros.sim_node import SimNode
+
+    arm = _robot(robot, guide, task, situation)
+    with suppress(KeyboardInterrupt), ros_running(ros_arguments), ExitStack() as stack:
+        sim = stack.enter_context(SimNode(arm))
+        time.sleep(_DISCOVERY)
+        if sim.count_publishers(state := sim.resolve_topic_name(topics.STATE)) > 1:
+            raise InputError(
+                f"a controller already publishes {state}, and would obey these nodes too. "
+                "Set another ROS_DOMAIN_ID, or add --ros-args -r __ns:=/sim."
+            )
+        if viewer:
+            from poe_control.ros.viewer import Viewer
+
+            window = stack.enter_context(Viewer(sim))
+        parameters = {
+            "teach": {"robot": robot or guide, "task": task, "demos_dir": demos_dir},
+            "guide": {"robot": robot or guide, "guide": guide, "situation": situation},
+        }
+        nodes = [
+            stack.enter_context(NodeProcess(name, given, ros_arguments=ros_arguments))
+            for name, given in parameters.items()
+        ]
+        while not viewer or window.update():
+            sim.advance()
+            for node in [node for node in nodes if node.process.poll() is not None]:
+                if node.process.returncode == 2:
+                    raise InputError(f"the {node.name} node could not start. It says why above.")
+                sim.get_logger().error(f"The {node.name} node has ended.")
+                nodes.remove(node)
+
+
+def _robot(
+    robot: PathLike | None, guide: PathLike | None, task: PathLike | None, situation: str | None
+) -> Robot:
+    if guide is not None:
+        loaded = load_guide(guide)
+        loaded.situation(situation)
+        return load_robot(robot or loaded.robot)
+    if task is not None:
+        from poe_control.learning.task import load_task
+
+        return load_task(task, robot).robot
+    return load_robot(robot or "panda")

@@ -1,0 +1,77 @@
+"""A guide's geometry as RViz markers: the same figures that the report draws."""
+
+import numpy as np
+from geometry_msgs.msg import Point, Vector3
+from numpy.typing import ArrayLike
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from poe_control.guide.geometry.sketch import Arrow, Ball, Figure, Sheet, Stroke, sketch
+from poe_control.guide.guide import Situation
+from poe_control.robot.robot import Robot
+from poe_control.ros import topics
+
+# One for each expert, in turn. They stay apart for the colour-blind.
+_COLOURS = ((0.0, 0.45, 0.7), (0.9, 0.6, 0.0), (0.0, 0.62, 0.45), (0.8, 0.47, 0.65))
+_LINE_WIDTH = 0.004
+
+
+class MarkerPublisher:
+    """Draws only when something changed and somebody looks."""
+
+    def __init__(self, node: Node) -> None:
+        self._logger = node.get_logger()
+        self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, topics.LATCHED)
+        self._shown: tuple[Situation, bool] | None = None
+
+    def show(self, situation: Situation, robot: Robot, *, enabled: bool) -> None:
+        if not self._publisher.get_subscription_count() or self._shown == (situation, enabled):
+            return
+        self._shown = situation, enabled
+        try:
+            self._publisher.publish(markers(situation, robot, enabled=enabled))
+        except Exception as error:  # A picture is never worth dropping the guide for.
+            self._logger.error(f"The guide cannot be drawn: {error!r}")
+
+
+def markers(situation: Situation, robot: Robot, *, enabled: bool) -> MarkerArray:
+    """Replace all that was drawn, a namespace for each expert. A guide not in force is faint."""
+    names = [expert.name for expert in situation.experts]
+    drawn = [Marker(action=Marker.DELETEALL)]
+    for figure in sketch(situation, robot):
+        marker = _marker(figure)
+        marker.header.frame_id, marker.frame_locked = figure.link, True
+        marker.ns, marker.id = figure.expert, len(drawn)
+        red, green, blue = _COLOURS[names.index(figure.expert) % len(_COLOURS)]
+        opacity = (0.4 if isinstance(figure, Sheet) else 1.0) * (1.0 if enabled else 0.5)
+        marker.color = ColorRGBA(r=red, g=green, b=blue, a=opacity)
+        drawn.append(marker)
+    return MarkerArray(markers=drawn)
+
+
+def _marker(figure: Figure) -> Marker:
+    match figure:
+        case Ball():
+            marker = Marker(type=Marker.SPHERE, scale=_scale(*[2 * figure.radius] * 3))
+            marker.pose.position = _points(figure.centre)[0]
+            return marker
+        case Stroke():
+            kind, points, scale = Marker.LINE_STRIP, figure.points, _scale(_LINE_WIDTH, 0, 0)
+        case Sheet():
+            kind, points, scale = Marker.TRIANGLE_LIST, figure.triangles, _scale(1, 1, 1)
+        case Arrow():
+            kind, points = Marker.ARROW, np.array([figure.tail, figure.head])
+            scale = _scale(_LINE_WIDTH, 3 * _LINE_WIDTH, 5 * _LINE_WIDTH)
+        case _:
+            raise TypeError(f"no marker draws a {type(figure).__name__}")
+    return Marker(type=kind, points=_points(points), scale=scale)
+
+
+def _scale(x: float, y: float, z: float) -> Vector3:
+    return Vector3(x=float(x), y=float(y), z=float(z))
+
+
+def _points(values: ArrayLike) -> list[Point]:
+    rows = np.asarray(values, dtype=float).reshape(-1, 3).tolist()
+    return [Point(x=x, y=y, z=z) for x, y, z in rows]
