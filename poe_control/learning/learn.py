@@ -177,12 +177,11 @@ class _Learner:
         self.bar.update()
 
     def _situation(self, model: Model, trained: joint.Trained, s: int) -> Situation:
-        part, covariance = self.evidence[s], trained.covariance
-        if covariance is not None:
+        part, covariance = self.evidence[s], None
+        if trained.fisher is not None:
             # Poses along a motion tell less than as many separate ones. The prior bounds the doubt.
             worth = float(np.concatenate([each.worth for each in self.evidence]).mean())
-            prior = torch.eye(model.size)
-            covariance = (worth * (covariance.inverse() - prior) + prior).inverse()
+            covariance = (worth * trained.fisher + torch.eye(model.size)).inverse()
             self.notes += export.doubts_of(model, covariance, s)
         experts = export.experts_of(model, trained.theta, covariance, s)
         for m, expert in enumerate(self.experts):

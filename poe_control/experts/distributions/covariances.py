@@ -15,7 +15,7 @@ from poe_control.experts.algebra import diagonal, eye, inverse_root
 from poe_control.experts.distributions.base import Parameter
 from poe_control.experts.transforms.base import within
 
-_LOG_SIGMA_PRIOR = 2.0
+_LOG_SIGMA_PRIOR = 1.5
 
 Parameters = dict[str, Parameter]
 Values = Mapping[str, Tensor]

@@ -54,8 +54,8 @@ class Mixture(Family, frozen=True, kw_only=True):
     def _maximise(
         self, space: Space, groups: Sequence[Tensor], shares: Sequence[Tensor], wide: Tensor
     ) -> dict[str, Parameter]:
-        moments = [moments(y, share) for y, share in zip(groups, shares, strict=True)]
-        counts, means, covariances = map(torch.stack, zip(*moments, strict=True))
+        each = [moments(y, share) for y, share in zip(groups, shares, strict=True)]
+        counts, means, covariances = map(torch.stack, zip(*each, strict=True))
         parameters = {"logits": Parameter((counts + 1).log(), 0.5)}
         end = 0
         for i, (part, inner) in enumerate(zip(self.parts, self._spaces(space), strict=True)):

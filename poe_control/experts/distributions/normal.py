@@ -48,10 +48,12 @@ class Normal(Family, frozen=True, kw_only=True):
         scatter = torch.stack([d.mT * w @ d for d, w in zip(deviations, weights, strict=True)])
         covariance = self._average("covariance", scatter, counts[..., None])
         structure, wide = self.structure(space), space.wide(values)
-        parameters = structure.fit(covariance, FLOOR * wide) | {"mean": Parameter(means)}
+        # A few poses can lie in a plane by chance, so then the floor is higher.
+        floor = wide * max(FLOOR, 3 / sum(map(len, values)) ** 2)
+        parameters = structure.fit(covariance, floor) | {"mean": Parameter(means)}
         if learned:
             # Weak enough for a target that lies well outside the demonstrations.
-            scale = torch.maximum(3 * diagonal(covariance).mean(0).sqrt(), 25 * wide)
+            scale = torch.maximum(5 * diagonal(covariance).mean(0).sqrt(), wide)
             parameters["mean"] = Parameter(means, scale)
         if learned and isinstance(structure, Isotropic | Diagonal):
             root = structure.root({name: p.start for name, p in parameters.items()})[0]
