@@ -72,6 +72,8 @@
     max_frequency: 50.0
     # The rate at which free motion dies away, 1/s. From 0.1 to 20.
     free_damping: 0.5
+    # Along a path, so that the arm can make its bends: N at 1 m/s. From 0 to 500.
+    path_drag: 60.0
     # Pull toward the mode along the directions shown wide, too.
     pull: false
     # Weigh torque and velocity by `inertia`, or by joint as in the `paper`.

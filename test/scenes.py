@@ -1,13 +1,16 @@
 """Guides made by hand, and a simulated arm to try them on."""
 
+from itertools import pairwise
+
 import numpy as np
+import pinocchio
 from scipy.spatial.transform import Rotation
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings, changed
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
-from poe_control.guide.forms import Gaussian
+from poe_control.guide.forms import Gaussian, Mixture, Wall
 from poe_control.guide.guide import Expert, Guide, Situation
 from poe_control.sim.arm import SimulatedArm
 from poe_control.sim.lockstep import Lockstep
@@ -59,6 +62,28 @@ def pointing(robot, target, sigma=0.02, **options):
     )
 
 
+def floor(robot, height, sigma=0.002):
+    """A wall that keeps the tool above `height`."""
+    form = Wall(lower=[None, None, float(height)], upper=[None] * 3, sigma=[sigma] * 3)
+    return Expert(name="floor", transform=spec.Position(frame=robot.tool), distribution=form)
+
+
+def path(robot, corners, sigma=0.002):
+    """A thin Gaussian on each straight piece between `corners`."""
+    components = []
+    for start, end in pairwise(np.asarray(corners)):
+        axes = Rotation.align_vectors([end - start], [[0, 0, 1]])[0].as_matrix()
+        along = np.linalg.norm(end - start) / np.sqrt(12)
+        components.append(gaussian((start + end) / 2, [sigma, sigma, along], axes))
+    form = Mixture(weights=[1.0] * len(components), components=components)
+    return Expert(name="path", transform=spec.Position(frame=robot.tool), distribution=form)
+
+
+def ring(centre, radius, count=24):
+    angles = np.linspace(0, 2 * np.pi, count + 1)
+    return centre + radius * np.column_stack((np.cos(angles), np.sin(angles), 0 * angles))
+
+
 def tool_at(robot, q=None):
     return evaluate(robot, spec.Position(frame=robot.tool), robot.home if q is None else q).value
 
@@ -81,3 +106,31 @@ def tool_speed(run):
 def torque_steps(*runs):
     """The largest change of any joint's torque at each tick, over runs that follow each other."""
     return np.abs(np.diff(np.concatenate([run.torque for run in runs]), axis=0)).max(axis=1)
+
+
+def tool_wrench(robot, positions, torques):
+    """The force and moment at the tool that best explain each torque, by pinocchio. (N, 6)"""
+    model = robot.model()
+    data, frame = model.createData(), model.getFrameId(robot.tool)
+    aligned = pinocchio.LOCAL_WORLD_ALIGNED
+    jacobians = [pinocchio.computeFrameJacobian(model, data, q, frame, aligned) for q in positions]
+    # At a singularity, torques say nothing of the force along the arm.
+    return np.einsum("nji,nj->ni", np.linalg.pinv(jacobians, rcond=5e-3), torques)
+
+
+def speed_share(robot, run):
+    """Each joint's speed as a share of its limit, which on an FR3 shrinks near the stops."""
+    limit = np.broadcast_to(robot.velocity, run.velocity.shape)
+    if robot.name == "fr3":  # The figures of libfranka's rate_limiting.h.
+        offset = np.array([0.3, 0.2, 0.2, 0.3, 0.35, 0.35, 0.35])
+        gain = np.array([12.0, 5.17, 7.0, 8.0, 34.0, 11.0, 34.0])
+        upper = np.array([2.7501, 1.7918, 2.9065, -0.1458, 2.8101, 4.5205, 3.0196])
+        lower = np.array([-2.7501, -1.7918, -2.9065, -3.0481, -2.8101, 0.54092, -3.0196])
+        room = np.where(run.velocity > 0, upper - run.position, run.position - lower)
+        limit = np.clip(np.sqrt(gain * np.maximum(room, 0)) - offset, 1e-9, limit)
+    return np.abs(run.velocity) / limit
+
+
+def joint_room(robot, run):
+    """How near any joint came to a stop."""
+    return min((run.position - robot.lower).min(), (robot.upper - run.position).min())

@@ -7,7 +7,7 @@ import msgspec
 import numpy as np
 
 from poe_control.control.law import make_law
-from poe_control.control.settings import LawSettings, Settings
+from poe_control.control.settings import Settings
 from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.control.transforms import experts_message, make_model
 from poe_control.errors import InputError
@@ -151,7 +151,7 @@ def delay_margin(inertia: Array, stiffness: Array, damping: Array) -> float:
 def _loosened_guards(settings: Settings) -> list[str]:
     law, lqt = msgspec.structs.asdict(settings.law), settings.lqt
     problems = [
-        f"`{name}` is {law[name]:g}. Set it to {bound:g} or {side}, such as {getattr(LawSettings(), name):g}."
+        f"`{name}` is {law[name]:g}. Set it to {bound:g} or {side}."
         for bounds, sign, side in ((_HIGHEST, 1, "less"), (_LOWEST, -1, "more"))
         for name, bound in bounds.items()
         if sign * (law[name] - bound) > 0

@@ -12,7 +12,7 @@ from poe_control.control.quadratic import Cost, GaussianCost, Quadratic, WallCos
 from poe_control.guide import forms
 from poe_control.guide.guide import Expert, Situation
 from poe_control.guide.holding import Array, lever, wide_sigma
-from poe_control.guide.transforms import Spec
+from poe_control.guide.transforms import Network, Spec
 from poe_control.robot.robot import Robot
 
 
@@ -55,6 +55,7 @@ class Costs:
     Attributes:
         quadratic: Of all experts in turn, as of the last `update`.
         transforms: Those of each level.
+        winds: Whether there is a path that may bend sharply.
         duration: Of the longest movement, or 0, in s.
     """
 
@@ -75,6 +76,8 @@ class Costs:
         self._varying = [term for term in terms if not isinstance(term.cost, GaussianCost)]
         self._movements = [(t.cost, t.rows) for t in terms if isinstance(t.cost, MovementCost)]
         self.duration = max((cost.duration for cost, _ in self._movements), default=0.0)
+        parts = [part for expert in self.experts for part in expert.transform.parts()]
+        self.winds = any(t.cost.winds for t in terms) or any(isinstance(p, Network) for p in parts)
 
         self.levels: list[Level] = []
         self.transforms: list[list[Spec]] = []

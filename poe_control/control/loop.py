@@ -15,6 +15,9 @@ from poe_control.errors import InputError, UnknownNameError
 from poe_control.guide.guide import Expert, Guide
 from poe_control.guide.holding import Array
 
+# Gains take about this long to reach the law and blend in, so they are solved for then, s.
+# Gains that lag resist each bend of a guide, and drive the arm along it.
+_LEAD = 0.025
 # Movements and targets advance by at most this much between two states, so they never jump, s.
 _LONGEST_STEP = 0.1
 # A movement waits for the arm to reach its start, or to be at rest this long after enabling, s.
@@ -43,6 +46,7 @@ class GuideLoop:
             for expert in self.situation.experts
             if placed_parts(expert.transform)
         }
+        self._placed: Tracker | None = self._tracker  # The one that has the targets as they stand.
         self._check: Check | None = None
         self._enabled = self._targets_move = False
         self._stamp = math.nan
@@ -91,13 +95,15 @@ class GuideLoop:
         self._enabled = False
 
     def configure(self, lqt: LqtSettings) -> None:
-        """Change the settings, also while guiding. Unsafe ones are refused."""
+        """Change the settings, also while guiding. Unsafe ones are refused.
+
+        This is slow, so another thread may go on calling `step` meanwhile.
+        """
         settings = msgspec.structs.replace(self.settings, lqt=lqt)
         verdict = check(self.guide, settings=settings, situation=self.situation.name)
         verdict.require_safe()
-        self._tracker = Tracker(self.situation, self.guide.robot, settings)
-        self.settings, self._check = settings, verdict
-        self._place_objects()
+        tracker = Tracker(self.situation, self.guide.robot, settings)
+        self.settings, self._check, self._tracker = settings, verdict, tracker
 
     def move_target(
         self,
@@ -134,14 +140,17 @@ class GuideLoop:
             return floating_gains(time)
 
         tracker = self._tracker
-        arm = tracker.linearise(q)
+        if self._placed is not tracker:
+            self._place_objects(tracker)
+        arm = tracker.linearise(q + _LEAD * velocity)
         if self._played < tracker.costs.duration:
             self._waited += elapsed
             stuck = self._waited > _PATIENCE and np.abs(velocity).max() < _AT_REST
             if self._played or stuck or tracker.costs.is_at_start(arm.value):
                 self._played += elapsed
                 moving = True
-        return tracker.pack(arm, tracker.solve(arm, velocity, self._played), time, moving=moving)
+        solution = tracker.solve(arm, velocity, self._played and self._played + _LEAD)
+        return tracker.pack(arm, solution, time, moving=moving)
 
     def _advance_targets(self, elapsed: float) -> None:
         lqt = self.settings.lqt
@@ -149,10 +158,11 @@ class GuideLoop:
             if target.is_moving:
                 target.advance(lqt.target_speed * elapsed, lqt.target_turn_rate * elapsed)
         self._targets_move = any(target.is_moving for target in self._targets.values())
-        self._place_objects()
+        self._placed = None
 
-    def _place_objects(self) -> None:
-        targets = [self._targets.get(expert.name) for expert in self._tracker.costs.experts]
+    def _place_objects(self, tracker: Tracker) -> None:
+        targets = [self._targets.get(expert.name) for expert in tracker.costs.experts]
         poses = [pose for target in targets if target for pose in target.objects()]
         for index, (position, rotation) in enumerate(poses):
-            self._tracker.model.place(index, position, rotation.as_matrix())
+            tracker.model.place(index, position, rotation.as_matrix())
+        self._placed = tracker

@@ -7,7 +7,7 @@ K_v,
     u = −G Jᵀ P e − K_v q̇,    G = K_q H⁺.
 
 With R = M⁻¹ / c² and Q̃ = β² M / c² it falls apart further, into unit masses along the eigenvectors
-of (H, M). These are the modes. A lower priority gets only the modes that the higher ones leave free.
+of (H, M): the modes. A lower priority gets only the modes that the higher ones leave free.
 """
 
 import math

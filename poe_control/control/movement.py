@@ -6,8 +6,6 @@ from poe_control.control.quadratic import Cost, Quadratic, held_directions
 from poe_control.guide.forms import ProMP, spline_basis
 from poe_control.guide.holding import Array
 
-# Gains take about this long to reach the law and come into force, s. They are solved for then.
-_LEAD = 0.02
 _STEP = 1e-3  # s, for the rate.
 _PRECISIONS_A_BASIS = 4
 
@@ -30,8 +28,7 @@ class MovementCost(Cost):
         return bool((np.abs(y - self._start) <= self._near_start).all())
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:
-        started = time > 0
-        phases = np.array([time, time + _STEP * started]) + _LEAD * started
+        phases = np.array([time, time + _STEP * (time > 0)])  # Until it starts, it stands still.
         now, soon = spline_basis(phases / self.duration, len(self._weights)) @ self._weights
         place = min(time / self.duration, 1.0) * (len(self._precisions) - 1)
         index = min(int(place), len(self._precisions) - 2)

@@ -12,7 +12,7 @@ from poe_control.guide.holding import Array, Directions, directions
 # No direction counts as tighter than this share of wide: 0.4 mm, or a quarter of a degree.
 _TIGHTEST = 0.02
 # The LQT counts a wall from when the arm would reach it within this time, s.
-_WALL_FORESIGHT = 0.05
+_WALL_FORESIGHT = 0.025
 _NO_BOUND = 1e9
 
 
@@ -51,10 +51,12 @@ class Cost:
 
     Attributes:
         holds: Whether it ever exerts a force.
+        winds: Whether it leads along a path that may bend sharply.
         wall_sigma: If it is a wall, its least σ in m.
     """
 
     holds = True
+    winds = False
     wall_sigma = math.inf
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:

@@ -29,6 +29,14 @@ class LqtSettings(msgspec.Struct, frozen=True, kw_only=True):
     free_damping: Annotated[
         float, Meta(ge=0.1, le=20, description="The rate at which free motion dies away, 1/s.")
     ] = 0.5
+    path_drag: Annotated[
+        float,
+        Meta(
+            ge=0,
+            le=500,
+            description="Along a path, so that the arm can make its bends: N at 1 m/s.",
+        ),
+    ] = 60.0
     pull: Annotated[
         bool, Meta(description="Pull toward the mode along the directions shown wide, too.")
     ] = False

@@ -75,7 +75,7 @@ class Target:
                 self._point, self._rotation = mean[:3], _nearest_rotation(mean[3:])
 
     def request(self, position: ArrayLike, quaternion: ArrayLike, frame: str) -> None:
-        """Set the goal. The quaternion is (x, y, z, w), and an empty `frame` is the expert's own."""
+        """Set the goal. The quaternion is (x, y, z, w), and no `frame` means the expert's."""
         if frame not in ("", self._frame):
             raise UnknownNameError("frame", frame, [self._frame])
         point, turn = np.asarray(position, dtype=float), np.asarray(quaternion, dtype=float)

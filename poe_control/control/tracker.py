@@ -1,5 +1,7 @@
 """One situation of a guide, made ready for the LQT."""
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,6 +12,12 @@ from poe_control.control.transforms import experts_message, make_model
 from poe_control.guide.guide import Situation
 from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
+
+# A level's spring force, as a share of the force limit: where damping sets in, and its most.
+_STRAINED, _MOST_STRAIN = 0.4, 1.25
+_STRAIN_DAMPING = 8.0  # 1/s
+_TYPICAL_MASS = 4.0  # kg, at which `path_drag` is stated.
+_MOST_DRAG = 20.0  # 1/s
 
 
 def typical_poses(situation: Situation, robot: Robot) -> Array:
@@ -25,6 +33,8 @@ class Tracker:
         self.message = experts_message(robot, self.costs.transforms)
         self.model = make_model(robot, self.message, rotor_inertia=settings.lqt.rotor_inertia)
         self._lqt = Lqt(robot, self.costs.levels, self.costs.lever, settings.lqt, settings.law.tick)
+        self._max_force = settings.law.max_force
+        self._drag = settings.lqt.path_drag * self.costs.winds
         self._rest = np.zeros(robot.dof)
 
     def linearise(self, q: ArrayLike) -> Linearisation:
@@ -33,7 +43,13 @@ class Tracker:
     def solve(self, arm: Linearisation, velocity: Array, played: float = 0.0) -> Solution:
         """`played` is the time into the movement, if the guide has one."""
         self.costs.update(arm.value, arm.jacobian, velocity, played)
-        return self._lqt.solve(arm, self.costs.quadratic.active)
+        solution = self._lqt.solve(arm, self.costs.quadratic.active)
+        self._relieve(solution, self._pull(arm) / self.costs.lever)
+        if self._drag:
+            speed = math.sqrt(velocity.dot(arm.inertia).dot(velocity) / _TYPICAL_MASS)
+            rate = min(self._drag * speed / _TYPICAL_MASS, _MOST_DRAG)
+            solution.damping[:] += rate * arm.inertia
+        return solution
 
     def solve_against_walls(self, arm: Linearisation, played: float) -> Solution:
         """As `solve`, at rest and as if the arm touched every wall: the stiffest that it gets."""
@@ -65,6 +81,26 @@ class Tracker:
         """From `q` to the guide, or to the start of its movement, in σ."""
         arm = self.linearise(q)
         self.costs.update(arm.value, arm.jacobian, self._rest, 0.0)
+        return math.sqrt(max(self._error(arm) @ self._pull(arm), 0.0))
+
+    def _error(self, arm: Linearisation) -> Array:
         cost = self.costs.quadratic
-        error = arm.value - np.clip(arm.value, cost.lower, cost.upper)
-        return float(np.sqrt(max(error @ cost.precision @ error, 0.0)))
+        return arm.value - np.minimum(np.maximum(arm.value, cost.lower), cost.upper)
+
+    def _pull(self, arm: Linearisation) -> Array:
+        return self.costs.quadratic.precision.dot(self._error(arm))
+
+    def _relieve(self, solution: Solution, pull: Array) -> None:
+        """Tame each level that is far from where it wants to be.
+
+        An arm stretched toward a target out of reach needs no torque to bear the spring's force,
+        so the law's limit cannot see it. Yet that force makes the arm swing like a pendulum, along
+        directions that the LQT takes for free. So the force is capped, and those are damped.
+        """
+        for rank, (level, modes) in enumerate(zip(self.costs.levels, solution.modes, strict=True)):
+            part = pull[level.rows]
+            strain = modes.free_gain * math.sqrt(part.dot(part)) / self._max_force
+            if strain > _STRAINED:
+                solution.gain[rank] *= min(_MOST_STRAIN / strain, 1.0)
+                rate = _STRAIN_DAMPING * min((strain - _STRAINED) / (_MOST_STRAIN - _STRAINED), 1.0)
+                solution.damping[:] += rate * modes.pushes.dot(modes.pushes.T)

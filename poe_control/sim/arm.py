@@ -17,7 +17,7 @@ from poe_control.robot.robot import Robot
 try:
     import mujoco
 except ImportError:
-    raise InputError("the simulator needs MuJoCo: pip install 'poe_control[sim]'") from None
+    raise InputError("the simulator needs MuJoCo: pip install mujoco") from None
 
 # A start may lie this far outside a joint's range, as the readings of real encoders do.
 _OVERSHOOT = 0.05
