@@ -86,7 +86,7 @@ def _thinned(name: str, recordings: list[Recording]) -> Evidence:
     for recording in recordings:
         rows = thin(recording.positions)
         poses.append(recording.positions[rows])
-        places += [f"{Path(recording.source).name}, line {line}" for line in recording.lines[rows]]
+        places += [recording.place(row) for row in rows]
         length = np.linalg.norm(np.diff(poses[-1], axis=0), axis=1).sum()
         independent = (
             FEWEST_POSES + length / _INDEPENDENT if is_motion(recording.positions) else np.inf

@@ -24,7 +24,7 @@ from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
 from poe_control.learning.movements import fit_movement
 from poe_control.learning.priorities import rank
-from poe_control.learning.strays import find_strays
+from poe_control.learning.strays import Masks, find_strays
 from poe_control.learning.task import Task, load_task, located
 from poe_control.learning.warm_start import warm_start
 from poe_control.robot.kinematics import Kinematics
@@ -82,15 +82,14 @@ def learn(
         seeded(seed) as generator,
         tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
     ):
-        kinematics, notes = Kinematics(robot), []
+        kinematics, strays = Kinematics(robot), None
         if given is None:
             from poe_control.learning.discovery.choice import find_task
 
             found = find_task(kinematics, evidence)
-            given, notes = load_task(found.document, robot), found.notes
-        guide = _Learner(given, kinematics, evidence, generator, custom, bar, notes).run(
-            method, start, seed
-        )
+            given, strays = load_task(found.document, robot), found.strays
+        learner = _Learner(given, kinematics, evidence, generator, custom, bar)
+        guide = learner.run(learner.start(strays), method, start, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
@@ -105,17 +104,16 @@ class _Learner:
         generator: torch.Generator,
         custom: CustomFunctions | None,
         bar: tqdm,
-        notes: list[str],
     ) -> None:
         self.task, self.kinematics, self.evidence = task, kinematics, evidence
-        self.generator, self.custom, self.bar, self.notes = generator, custom, bar, notes
+        self.generator, self.custom, self.bar = generator, custom, bar
+        self.notes: list[str] = []
         self.experts = planned_experts(task)
         self.strays = [part.poses[:0] for part in evidence]
 
-    def run(self, method: Method, start: Guide | None, seed: int) -> Guide:
+    def run(self, model: Model, method: Method, start: Guide | None, seed: int) -> Guide:
         if any(isinstance(expert.family, ProMP) for expert in self.experts):
             method = "independent"  # Only a whole movement has a likelihood; see docs/method.md.
-        model = Model(self.kinematics, self._fit_without_strays())
         demos = [tensor(part.poses) for part in self.evidence]
         unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
         if not unranked:
@@ -147,19 +145,21 @@ class _Learner:
             self.experts, self.task.source, self.kinematics, evidence, self.generator, self.custom
         )
 
-    def _fit_without_strays(self) -> list[Fit]:
-        fits = self._fit(self.evidence)
+    def start(self, strays: Masks | None) -> Model:
+        """The independent fits, without the strays. Those are looked for unless given."""
+        fits = None
         # A pose may rightly be off an expert that might be the one to give way.
-        if any(expert.priority is None or expert.network for expert in self.experts):
-            return fits
-        masks = find_strays(self.kinematics, self.evidence, fits, self._fit)
-        for s, (part, mask) in enumerate(zip(self.evidence, masks, strict=True)):
+        if strays is None and not any(e.priority is None or e.network for e in self.experts):
+            fits = self._fit(self.evidence)
+            strays = find_strays(self.kinematics, self.evidence, fits, self._fit)
+        for s, (part, mask) in enumerate(zip(self.evidence, strays or (), strict=False)):
             self.strays[s], self.evidence[s] = part.poses[mask], part.keeping(~mask)
-            self.notes += [
-                f"The pose at {part.places[row]} does not fit the others, and was left out."
-                for row in np.flatnonzero(mask)
-            ]
-        return self._fit(self.evidence) if any(mask.any() for mask in masks) else fits
+            for row in np.flatnonzero(mask):
+                self.notes.append(
+                    f"The pose at {part.places[row]} does not fit the others, and was left out."
+                )
+                fits = None
+        return Model(self.kinematics, fits or self._fit(self.evidence))
 
     def _train(self, model: Model, method: Method, start: Guide | None) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from scipy.special import fdtri
 
 from poe_control.experts.algebra import tensor
@@ -16,10 +16,26 @@ from poe_control.robot.kinematics import Kinematics
 
 Masks = list[NDArray[np.bool_]]
 
-_FEWEST = 8  # With fewer poses in a situation, none can be called the odd one.
+FEWEST_TO_JUDGE = 8  # With fewer poses in a situation, none can be called the odd one.
 _MOST = 0.1  # The share of poses that may be strays.
 _FALSE_ALARM = 1e-4  # The chance of calling any pose of a clean, Gaussian recording a stray.
 _SUSPECT = 3.0  # σ. With every pose nearer than this, there is nothing to look into.
+
+
+def worst_tenth(score: NDArray[np.float64], sizes: Sequence[int]) -> NDArray[np.bool_]:
+    """The highest scores of each situation, whose numbers of poses are `sizes`."""
+    worst = np.zeros(len(score), dtype=bool)
+    for rows in np.split(np.arange(len(score)), np.cumsum(sizes)[:-1]):
+        worst[rows[np.argsort(-score[rows])[: max(1, round(_MOST * len(rows)))]]] = True
+    return worst
+
+
+def stray_limit(directions: ArrayLike, freedom: int, count: int) -> NDArray[np.float64]:
+    """The squared deviation in σ, summed over some directions, beyond which a pose is a stray.
+
+    σ was estimated with these degrees of `freedom`, and `count` poses are judged.
+    """
+    return directions * fdtri(directions, max(1, freedom), 1 - _FALSE_ALARM / count)
 
 
 def find_strays(
@@ -36,33 +52,28 @@ def find_strays(
     """
     ends = np.cumsum([len(part.poses) for part in evidence])
     eligible = np.concatenate(
-        [(part.worth == 1) & (len(part.poses) >= _FEWEST) for part in evidence]
+        [(part.worth == 1) & (len(part.poses) >= FEWEST_TO_JUDGE) for part in evidence]
     )
     score = _surprise(kinematics, evidence, fits, held_only=False)[0].max(0, initial=0) * eligible
     if score.max() < _SUSPECT**2:
         return np.split(np.zeros_like(eligible), ends[:-1])
 
-    aside = np.zeros_like(eligible)
     for _ in range(2):
-        aside[:] = False
-        for rows in np.split(np.arange(len(score)), ends[:-1]):
-            aside[rows[np.argsort(-score[rows])[: max(1, round(_MOST * len(rows)))]]] = True
-        aside &= eligible
+        aside = worst_tenth(score, [len(part.poses) for part in evidence]) & eligible
         kept = [
             part.keeping(mask)
             for part, mask in zip(evidence, np.split(~aside, ends[:-1]), strict=True)
         ]
         squares, held = _surprise(kinematics, evidence, refit(kept), held_only=True)
-        freedom = max(1, int((~aside).sum()) - 4 * len(evidence))
-        limits = held * fdtri(np.maximum(held, 1), freedom, 1 - _FALSE_ALARM / len(score))
-        score = (squares / np.maximum(limits, 1)).max(0, initial=0) * eligible
+        limits = stray_limit(np.maximum(held, 1), (~aside).sum() - 4 * len(evidence), len(score))
+        score = (squares / limits).max(0, initial=0) * eligible
     return np.split(aside & (score > 1), ends[:-1])
 
 
 def _surprise(
     kinematics: Kinematics, evidence: Sequence[Evidence], fits: Sequence[Fit], *, held_only: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """For each judging expert and pose: the squared deviation in σ, and over how many directions."""
+    """For each judge and pose: the squared deviation in σ, and over how many directions."""
     first = min(fit.priority for fit in fits)
     judges = [f for f in fits if f.priority == first and isinstance(f.start(0).density, Gaussian)]
     squares = np.zeros((len(judges), sum(len(part.poses) for part in evidence)))

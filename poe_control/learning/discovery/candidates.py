@@ -1,0 +1,100 @@
+"""Fitting one candidate so that a stray pose cannot bend it, and scoring sets of them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from poe_control.experts.distributions.base import FLOOR
+from poe_control.learning.discovery import likelihood
+from poe_control.learning.discovery.constraint import (
+    HELD,
+    Array,
+    Constraint,
+    Deviation,
+    Mask,
+    Poses,
+)
+from poe_control.learning.discovery.places import Fitter
+from poe_control.learning.strays import FEWEST_TO_JUDGE, stray_limit, worst_tenth
+
+_HOPELESS = 5.0  # In wide σ: no removal of strays will bring such a fit in.
+# Penalties in nats, beside what each parameter is worth as a residual that it could absorb.
+_A_CONSTRAINT, _A_PARAMETER, _A_STRAY = 5.0, 1.5, 6.0
+# Real errors are never quite isotropic. To count, a held direction must halve the spread.
+_A_DIRECTION = math.log(2)  # nats a pose
+_LONGEST_TOOL = 0.4  # m from the tool centre point
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A constraint that is tight. `variance` is that of one residual, without the strays."""
+
+    constraint: Constraint
+    deviation: Deviation
+    strays: Mask
+    variance: float
+    penalty: float
+
+
+def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
+    """None unless the poses are tight across it and spread along it, and enough to tell."""
+    strays = np.zeros(len(poses), dtype=bool)
+    constraint = fitter(poses)
+    if poses.worth == 1 and min(group.sum() for group in poses.groups()) >= FEWEST_TO_JUDGE:
+        constraint, strays = _without_strays(fitter, poses, constraint)
+    deviation = constraint.deviation(poses)
+    residual = deviation.residual[~strays]
+    if poses.worth * residual.size < constraint.parameters + 3:
+        return None
+    variance = _variance(residual, constraint)
+    tight = HELD * constraint.wide
+    if variance > tight**2 or not constraint.is_spread or constraint.lever > _LONGEST_TOOL:
+        return None
+    each = (
+        likelihood.gain(poses.q[~strays], [deviation.jacobian[~strays]], [variance])
+        / residual.shape[1]
+    )
+    penalty = _A_CONSTRAINT + constraint.parameters * (max(each, 1) + _A_PARAMETER)
+    penalty += _A_DIRECTION * poses.worth * residual.size
+    return Candidate(constraint, deviation, strays, variance, penalty)
+
+
+def score(candidates: Sequence[Candidate], poses: Poses) -> float:
+    """The penalised log-likelihood of their product, over that of a posture alone."""
+    if not candidates:
+        return 0.0
+    kept = ~np.any([candidate.strays for candidate in candidates], axis=0)
+    jacobians = [candidate.deviation.jacobian[kept] for candidate in candidates]
+    each = likelihood.gain(
+        poses.q[kept], jacobians, [candidate.variance for candidate in candidates]
+    )
+    penalty = sum(candidate.penalty for candidate in candidates) + _A_STRAY * (~kept).sum()
+    return float(poses.worth * kept.sum() * each - penalty)
+
+
+def _variance(residual: Array, constraint: Constraint) -> float:
+    freedom = max(1, residual.size - constraint.parameters)
+    return float(np.square(residual).sum() / freedom + (FLOOR * constraint.wide) ** 2)
+
+
+def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Constraint, Mask]:
+    """Fit without the likeliest strays, and take back those that then fit after all."""
+    none, sizes = np.zeros(len(poses), dtype=bool), [int(group.sum()) for group in poses.groups()]
+    squares = np.square(whole.deviation(poses).residual).sum(1)
+    if np.median(squares) > (_HOPELESS * whole.wide) ** 2:
+        return whole, none
+    # A pose far from the others can pull a line or a plane through itself.
+    remote = np.square(poses.position - np.median(poses.position, 0)).sum(1)
+    aside = worst_tenth(squares, sizes) | (remote > 9 * np.median(remote)) & worst_tenth(
+        remote, sizes
+    )
+    trimmed = fitter(poses.keeping(~aside))
+    residual = trimmed.deviation(poses).residual
+    variance, held = _variance(residual[~aside], trimmed), residual.shape[1]
+    freedom = residual[~aside].size - trimmed.parameters
+    strays = np.square(residual).sum(1) / variance > stray_limit(held, freedom, len(poses))
+    if not strays.any() or variance > (HELD * whole.wide) ** 2:
+        return whole, none
+    return fitter(poses.keeping(~strays)), strays

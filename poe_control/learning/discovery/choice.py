@@ -1,0 +1,96 @@
+"""Choosing the experts that explain the demonstrations."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from poe_control.experts.algebra import tensor
+from poe_control.learning.discovery.attitudes import attitude_candidates
+from poe_control.learning.discovery.candidates import Candidate, fit_candidate, score
+from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry
+from poe_control.learning.discovery.places import Fitter, place_candidates
+from poe_control.learning.evidence import Evidence
+from poe_control.robot.kinematics import Kinematics
+
+_MOST_POSES = 300  # In a situation. More would slow the choice and not change it.
+# An unknown tool must cut the residual's variance to this share. A hand's errors are not white
+# noise, so a few more parameters can always take a little off.
+_CLEARLY_BETTER = 0.5
+_CLOSE = 0.1  # The share of its extent within which a motion has come back to where it was.
+
+
+@dataclass(frozen=True)
+class Found:
+    """A task, as in a task file, and for each situation which poses it leaves out."""
+
+    document: dict[str, Any]
+    strays: list[Mask]
+
+
+def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
+    """At most one place and one attitude, and the posture, which also holds any held joint."""
+    robot = kinematics.robot
+    names = Names(_flange(kinematics), robot.tool, [part.name for part in evidence])
+    everything = _poses(kinematics, names, evidence)
+    used = np.concatenate(
+        [np.arange(n := len(part.poses)) % (1 + n // (_MOST_POSES + 1)) == 0 for part in evidence]
+    )
+    poses = everything.keeping(used)
+
+    places = [(), *((c,) for c in _tight(place_candidates(poses), poses))]
+    attitudes = [(), *((c,) for c in _tight(attitude_candidates(poses), poses))]
+    options = (place + attitude for place, attitude in itertools.product(places, attitudes))
+    chosen = max(options, key=lambda candidates: score(candidates, poses))
+
+    experts = [expert for candidate in chosen for expert in candidate.constraint.experts(names)]
+    experts.append(entry("posture", {"type": "joints"}, "diagonal"))
+    strays = np.zeros(len(everything), dtype=bool)
+    for candidate in chosen:
+        strays[used] |= candidate.strays
+    return Found(
+        {"robot": robot.name, "experts": experts}, [strays[g] for g in everything.groups()]
+    )
+
+
+def _tight(kinds: Iterable[tuple[Fitter, ...]], poses: Poses) -> Iterator[Candidate]:
+    for fitters in kinds:
+        simpler = np.inf
+        for fitter in fitters:
+            candidate = fit_candidate(fitter, poses)
+            if candidate is not None and candidate.variance < _CLEARLY_BETTER * simpler:
+                simpler = candidate.variance
+                yield candidate
+
+
+def _flange(kinematics: Kinematics) -> str:
+    """Where tools are mounted, if the URDF names such a link. Else the tool centre point."""
+    robot, chain = kinematics.robot, kinematics.chain
+    named = (link for link in robot.links if re.search("(link8|tool0)$", link))
+    return next(
+        (link for link in named if np.array_equal(chain(link).columns, chain(robot.tool).columns)),
+        robot.tool,
+    )
+
+
+def _poses(kinematics: Kinematics, names: Names, evidence: Sequence[Evidence]) -> Poses:
+    q = np.concatenate([part.poses for part in evidence])
+    arm = kinematics(tensor(q))
+    rotation, position, jacobian = (part.numpy() for part in arm.pose(names.flange))
+    tips = arm.pose(names.tool).position.numpy()
+    # Most of the way from the start, does the tool come back there?
+    away = np.linalg.norm(tips[: len(evidence[0].poses)] - tips[0], axis=1)
+    return Poses(
+        q=q,
+        position=position,
+        rotation=rotation,
+        jacobian=jacobian,
+        situation=np.repeat(np.arange(len(evidence)), [len(part.poses) for part in evidence]),
+        worth=float(np.concatenate([part.worth for part in evidence]).mean()),
+        tool=(tips[0] - position[0]) @ rotation[0],
+        tool_axis=arm.pose(names.tool).rotation[0, :, 2].numpy() @ rotation[0],
+        loops=bool(away[np.argmax(away > 0.5 * away.max()) :].min() < _CLOSE * away.max()),
+    )

@@ -1,0 +1,103 @@
+"""A smooth path through unordered points, as a cubic spline, with the tool offset if unknown."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
+from scipy.spatial.distance import cdist
+
+from poe_control.guide.forms import spline_basis
+from poe_control.learning.discovery.constraint import Array, across
+
+_VERTICES = 160
+_STEPS = 8
+_ALONG = 0.15  # The weight of a residual along the path, which only keeps the spline from sliding.
+
+
+@cache
+def _basis(count: int, closed: bool) -> Array:
+    """(_VERTICES, count), from one end to the other."""
+    basis = spline_basis(np.linspace(0, 1, _VERTICES), count + 3 * closed)
+    if closed:
+        basis[:, :3] += basis[:, count:]
+    return basis[:, :count]
+
+
+@dataclass(frozen=True)
+class Path:
+    controls: Array
+    closed: bool
+
+    @property
+    def parameters(self) -> int:
+        return 2 * len(self.controls) + 2
+
+    @cached_property
+    def vertices(self) -> Array:
+        return _basis(len(self.controls), self.closed) @ self.controls
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm(np.diff(self.vertices, axis=0), axis=1).sum())
+
+    def locate(self, points: Array) -> tuple[np.ndarray, Array]:
+        """Each point's nearest vertex, and the unit tangent there."""
+        nearest = cdist(points, self.vertices, "sqeuclidean").argmin(1)
+        tangents = np.gradient(self.vertices, axis=0)[nearest] + 1e-12
+        return nearest, tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
+
+    def gap(self, points: Array) -> tuple[Array, Array]:
+        nearest, tangents = self.locate(points)
+        normals, rays = across(tangents), points - self.vertices[nearest]
+        gaps = (normals @ rays[..., None])[..., 0]
+        # Beyond an end, or where the spline doubles back, a point is not on the path either.
+        beyond = np.maximum(np.abs((rays * tangents).sum(1)) - 0.02 * self.length, 0)
+        gaps[:, 0] = np.copysign(np.hypot(gaps[:, 0], beyond), gaps[:, 0])
+        return gaps, normals
+
+
+def fit_path(
+    points: Array, rotations: Array | None, count: int, closed: bool
+) -> tuple[Path, Array]:
+    """The path of `count` control points, and with `rotations` the offset to add to the points."""
+    centred = points - points.mean(0)
+    flat = centred @ np.linalg.svd(centred, full_matrices=False)[2].T
+    order = np.arctan2(flat[:, 1], flat[:, 0]) if closed else flat[:, 0]
+    first = _descend(points, rotations, order, count, closed)
+    if closed:
+        return first[1:]
+    moved = points if rotations is None else points + rotations @ first[2]
+    second = _descend(points, rotations, _along_tree(moved), count, closed)
+    return min(first, second, key=lambda fit: fit[0])[1:]
+
+
+def _along_tree(points: Array) -> Array:
+    """Each point's distance from one end of the shortest tree that joins them all."""
+    tree = minimum_spanning_tree(cdist(points, points) + 1e-9)
+    end = shortest_path(tree, directed=False, indices=0).argmax()
+    return shortest_path(tree, directed=False, indices=end)
+
+
+def _descend(
+    points: Array, rotations: Array | None, order: Array, count: int, closed: bool
+) -> tuple[float, Path, Array]:
+    """In turn, solve for the spline with each point's place on it fixed, and find those anew."""
+    basis = _basis(count, closed)
+    phase = (order - order.min()) / (np.ptp(order) + 1e-12)
+    nearest = np.round((0.02 + 0.96 * phase) * (_VERTICES - 1)).astype(int)
+    weights = np.tile(np.eye(3), (len(points), 1, 1))
+    # Slight penalties on bending and on the offset settle what the points leave open.
+    penalty = 1e-4 * np.eye(3 * count + 3)
+    bend = np.diff(np.eye(count), 2, axis=0)
+    penalty[:-3, :-3] = 1e-4 * np.kron(bend.T @ bend, np.eye(3)) + 1e-12 * np.eye(3 * count)
+    turned = np.zeros_like(weights) if rotations is None else -rotations
+    for _ in range(_STEPS):
+        spline = (basis[nearest][:, None, :, None] * np.eye(3)[:, None]).reshape(len(points), 3, -1)
+        design = (weights @ np.concatenate([spline, turned], 2)).reshape(3 * len(points), -1)
+        target = (weights @ points[..., None]).ravel()
+        solution = np.linalg.solve(design.T @ design + penalty, design.T @ target)
+        path, offset = Path(solution[:-3].reshape(-1, 3), closed), solution[-3:]
+        nearest, tangents = path.locate(points - turned @ offset)
+        weights = np.eye(3) - (1 - _ALONG) * tangents[:, :, None] * tangents[:, None]
+    return float(np.square(path.gap(points - turned @ offset)[0]).sum()), path, offset
