@@ -1,0 +1,8 @@
+/**/controller_manager:
+  ros__parameters:
+    update_rate: 1000
+    # The torque law keeps its own limits. The manager's would cut the torque at a joint's stop
+    # in one step, which a Franka answers with a reflex.
+    enforce_command_limits: false
+    # A Franka's driver waits for the robot's clock, so a late tick must not be skipped.
+    overruns: {manage: false, print_warnings: false}

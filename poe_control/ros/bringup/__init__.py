@@ -1,0 +1,1 @@
+"""What the launch files are made of: robot descriptions, drivers, and starting the controller."""
