@@ -1,0 +1,149 @@
+"""A user of the running system: calls its services, watches its state, and pushes the arm."""
+
+import signal
+import subprocess
+import time
+from contextlib import contextmanager
+
+import numpy as np
+import pinocchio
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import WrenchStamped
+from rclpy.executors import SingleThreadedExecutor
+from sensor_msgs.msg import JointState
+from std_srvs.srv import SetBool, Trigger
+
+from poe_control.ros import topics
+
+PATIENCE = 120  # Seconds of the clock, on a machine that may be busy.
+
+
+@contextmanager
+def launched(file, *arguments):
+    process = subprocess.Popen(
+        ["ros2", "launch", "--noninteractive", "poe_control", file, *arguments]
+    )
+    try:
+        yield process
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait(timeout=PATIENCE)
+
+
+class Client:
+    """Waits on conditions, and counts seconds by the stamps of the controller's state."""
+
+    def __init__(self, *, namespace="", context=None):
+        self.node = rclpy.create_node("client", namespace=namespace, context=context)
+        self.executor = SingleThreadedExecutor(context=context)
+        self.executor.add_node(self.node)
+        self.state = None
+        self.diagnostics = {}
+        self.watched = []  # Processes whose end means that waiting is in vain.
+        self.node.create_subscription(JointState, topics.STATE, self.on_state, topics.lossy())
+        self.node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_status, 10)
+
+    def on_state(self, state):
+        self.state = state
+
+    def _on_status(self, array):
+        for status in array.status:
+            if status.name.endswith("poe_controller"):
+                self.diagnostics = {pair.key: pair.value for pair in status.values}
+                self.diagnostics["message"] = status.message
+
+    @property
+    def now(self):
+        return topics.to_seconds(self.state.header.stamp)
+
+    def until(self, condition, meanwhile=lambda: None):
+        deadline = time.monotonic() + PATIENCE
+        while not condition():
+            assert time.monotonic() < deadline, f"waited in vain: {self.diagnostics}"
+            assert all(process.poll() is None for process in self.watched), "a process has ended"
+            meanwhile()
+            self.executor.spin_once(timeout_sec=0.01)
+
+    def wait(self, seconds):
+        end = self.now + seconds
+        self.until(lambda: self.now >= end)
+
+    def call(self, name, kind, /, meanwhile=lambda: None, **fields):
+        clients = {client.srv_name: client for client in self.node.clients}
+        if not (client := clients.get(name)):
+            client = self.node.create_client(kind, name)
+            self.until(client.service_is_ready)
+            seen = time.monotonic() + 0.3  # By then the server has found us too.
+            self.until(lambda: time.monotonic() > seen)
+        reply = client.call_async(kind.Request(**fields))
+        self.until(reply.done, meanwhile)
+        return reply.result()
+
+    def trigger(self, name):
+        reply = self.call(name, Trigger)
+        assert reply.success, reply.message
+        return reply.message
+
+    def enable(self):
+        reply = self.call(topics.ENABLE, SetBool, data=True)
+        assert reply.success, reply.message
+        self.until(lambda: self.diagnostics.get("mode") == "guiding")
+
+
+class Hand(Client):
+    """A simulated hand on the tool centre point."""
+
+    def __init__(self, robot, *, namespace="", push=None):
+        super().__init__(namespace=namespace)
+        self._model = robot.model()
+        self._data = self._model.createData()
+        self._frame = self._model.getFrameId(robot.tool)
+        self._goal = None
+        self.path = []  # The tool's position at each state.
+        self.speeds = []  # The fastest joint's speed at each state.
+        self.push = push or self._publish
+        self.publisher = self.node.create_publisher(WrenchStamped, topics.PUSH, 1)
+
+    def _publish(self, wrench):
+        message = WrenchStamped()
+        force, torque = message.wrench.force, message.wrench.torque
+        force.x, force.y, force.z, torque.x, torque.y, torque.z = map(float, wrench)
+        self.publisher.publish(message)
+
+    def on_state(self, state):
+        self.state = state
+        q, dq = np.array(state.position), np.array(state.velocity)
+        pinocchio.forwardKinematics(self._model, self._data, q, dq)
+        self.pose = pinocchio.updateFramePlacement(self._model, self._data, self._frame).copy()
+        self.path.append(self.pose.translation.copy())
+        self.speeds.append(np.abs(dq).max())
+        if self._goal is not None:
+            axes = pinocchio.LOCAL_WORLD_ALIGNED
+            twist = pinocchio.getFrameVelocity(self._model, self._data, self._frame, axes)
+            force = 120 * (self._goal.translation - self.pose.translation) - 25 * twist.linear
+            turn = pinocchio.log3(self._goal.rotation @ self.pose.rotation.T)
+            self.push([*force, *(0.4 * turn - 0.04 * twist.angular)])
+
+    def carry_to(self, goal, *, within=0.002):
+        """Holds the tool with a soft spring, until it rests near `goal`."""
+        self._goal = goal
+        self.until(
+            lambda: (
+                np.linalg.norm(self.pose.translation - goal.translation) < within
+                and self.speeds[-1] < 0.1
+            )
+        )
+
+    def let_go(self):
+        self._goal = None
+        self.push(np.zeros(6))
+
+    def moves(self, seconds, force=(0, 0, 0)):
+        """How the tool moves from where it is, under this force: a row for each state."""
+        self._goal = None
+        first = len(self.path) - 1
+        self.push([*force, 0, 0, 0])
+        self.wait(seconds)
+        self.let_go()
+        return np.array(self.path[first:]) - self.path[first]
