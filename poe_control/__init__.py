@@ -11,6 +11,7 @@ _HOMES = {
     "Guide": "guide.guide",
     "InputError": "errors",
     "check": "control.check",
+    "explain": "guide.explain",
     "learn": "learning.learn",
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
@@ -19,11 +20,13 @@ _HOMES = {
     "modes": "inference.sampling",
     "run_demo": "ros.demo.run",
     "run_sim": "ros.live",
+    "read_demonstrations": "demos.reading",
     "sample": "inference.sampling",
     "sample_movements": "inference.sampling",
     "save_guide": "guide.storage",
     "save_task": "learning.task_writing",
     "simulate": "sim.lockstep",
+    "write_report": "report.page",
 }
 
 __all__ = list(_HOMES)

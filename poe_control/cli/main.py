@@ -9,7 +9,7 @@ import click
 from poe_control.errors import InputError
 
 # Each is the function `command` of the module of that name in this package.
-COMMANDS: tuple[str, ...] = ("demo", "learn", "sample", "explain", "simulate", "check", "sim", "node")
+COMMANDS: tuple[str, ...] = ("demo", "learn", "sample", "explain", "simulate", "check", "sim", "node", "report")
 
 
 class _Commands(click.Group):

@@ -43,7 +43,15 @@ def clock_columns(table: Table, joints: list[int]) -> list[int]:
 
 def seconds(table: Table, columns: list[int], rows: Rows) -> Array | None:
     """The time of each row since the first, or None if the clock cannot be trusted."""
-    if not columns or not np.isfinite(rows.clock).all():
+
+    def doubt(row: int, fault: str) -> None:
+        place = f"{table.source}, {table.numbering} {rows.lines[row]}"
+        _log.warning("%s: the time %s, so the poses are used without their times.", place, fault)
+
+    if not columns:
+        return None
+    if (unknown := np.flatnonzero(~np.isfinite(rows.clock).all(axis=1))).size:
+        doubt(unknown[0], "is not a number")
         return None
     elapsed = rows.clock - rows.clock[0]
     times = elapsed[:, 0] * (
@@ -52,10 +60,7 @@ def seconds(table: Table, columns: list[int], rows: Rows) -> Array | None:
     if len(columns) == 2:
         times = times + 1e-9 * elapsed[:, 1]
     if (back := np.flatnonzero(np.diff(times) < 0)).size:
-        _log.warning(
-            "%s, %s %d: the time runs back, so the poses are used without their times.",
-            table.source, table.numbering, rows.lines[back[0] + 1],
-        )  # fmt: skip
+        doubt(back[0] + 1, "runs back")
         return None
     return times if times[-1] > 0 or times.tolist() == [0] else None
 

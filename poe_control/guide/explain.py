@@ -8,11 +8,13 @@ import numpy as np
 
 from poe_control.files import PathLike
 from poe_control.guide import transforms as spec
+from poe_control.guide.forms import Gaussian
 from poe_control.guide.freedom import freedom
 from poe_control.guide.geometry.coordinates import coordinates
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.shapes import Circle, Shape
 from poe_control.guide.guide import Expert, Guide, Situation
+from poe_control.guide.holding import directions, wide_sigma
 from poe_control.guide.storage import load_guide
 from poe_control.guide.wording import amount, counted, sentence, vector
 from poe_control.robot.robot import Robot
@@ -129,10 +131,15 @@ def _explain_situation(situation: Situation, robot: Robot) -> SituationExplanati
                 details=details,
                 shapes=own,
                 parameters=parameters,
-                errors=expert.errors,
+                errors=_errors(expert),
             )
         )
     return SituationExplanation(name=situation.name, experts=experts, free=freedom(shapes, robot))
+
+
+def _errors(expert: Expert) -> dict[str, list[float]]:
+    """By the parameter's own name: that of `of.offset` is `offset`. The first of a name counts."""
+    return {key.rpartition(".")[2]: error for key, error in reversed(expert.errors.items())}
 
 
 def _parameters(expert: Expert) -> dict[str, list[float]]:
@@ -140,21 +147,19 @@ def _parameters(expert: Expert) -> dict[str, list[float]]:
     for part in (*expert.transform.parts(), expert.distribution):
         for key in ("offset", "target", "object_position", "object_rotation", "mean"):
             values = getattr(part, key, None)
-            if values is not None and (any(values) or key in ("target", "mean", *expert.errors)):
+            if values is not None and (any(values) or key in ("target", "mean", *_errors(expert))):
                 found.setdefault(key, list(values))
     return found
 
 
 def _details(expert: Expert, parameters: dict[str, list[float]], robot: Robot) -> list[str]:
-    details = []
+    details, errors = [], _errors(expert)
     parts = list(expert.transform.parts())
     frame = next((part.frame for part in parts if isinstance(part, spec.Placed)), None)
     for key, values in parameters.items():
-        error = expert.errors.get(key)
+        error = errors.get(key)
         if key == "mean":
-            units = {coordinate.unit for coordinate in coordinates(expert.transform, robot)}
-            if error and len(units) == 1 and (unit := units.pop()):
-                details.append(f"mean known to ± {amount(max(error), unit)}")
+            details += _mean_error(expert, robot)
             continue
         scale, suffix = (np.degrees(1), "°") if key == "object_rotation" else (1000, " mm")
         text = vector(np.multiply(values, scale), 1)
@@ -165,6 +170,16 @@ def _details(expert: Expert, parameters: dict[str, list[float]], robot: Robot) -
     if any(isinstance(part, spec.Projection | spec.Custom) for part in parts):
         details.append("for sampling only: the arm cannot run it")
     return details
+
+
+def _mean_error(expert: Expert, robot: Robot) -> list[str]:
+    """Said only where every direction is held: along a free one, the mean does not matter."""
+    form, error = expert.distribution, expert.errors.get("mean")
+    units = {coordinate.unit for coordinate in coordinates(expert.transform, robot)}
+    if not (error and isinstance(form, Gaussian) and len(units) == 1 and (unit := units.pop())):
+        return []
+    held = directions(form.covariance, wide_sigma(expert.transform, robot, form.mean)).hold.all()
+    return [f"mean known to ± {amount(max(error), unit)}"] if held else []
 
 
 def _origin(guide: Guide) -> str:

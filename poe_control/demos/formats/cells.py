@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from datetime import datetime, timezone
 
@@ -16,6 +17,7 @@ _RESPELL = str.maketrans(
 _DRESSED = re.compile(r"""(?:np\.float\d+\(|=?["']|\[)?([^\s"'()\]°]+?)[)"'\]]?\s*(°|deg|rad)?""")
 _BARE_LIST = re.compile(r"(?<![^\s,;|])([\[(][^][()]*[,;\s][^][()]*[\])])(?![^\s,;|])")
 _BRACKETED = re.compile(r"(?:(?:array|tensor)\((?:'\w', )?)?[\[(](.*?)\]?\)?", re.DOTALL)
+_GROUPED = re.compile(r"\d{1,3}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(?:Z|[-+]\d\d:?\d\d)?")
 
 
@@ -35,7 +37,12 @@ def moment(cell: str) -> float:
     """A time as a number, with an ISO date as seconds since 1970. NaN if it is neither."""
     if (value := number(cell)) is not None:
         return value
-    if date := _DATE.fullmatch(cell.strip()):
+    cell = unicodedata.normalize("NFKC", cell).strip()
+    if grouped := _GROUPED.fullmatch(cell):
+        cell = cell.replace(grouped[1], "")
+    if (value := number(cell)) is not None:
+        return value
+    if date := _DATE.fullmatch(cell):
         try:
             whole = datetime.fromisoformat(f"{date[1]}T{date[2]}").replace(tzinfo=timezone.utc)
         except ValueError:
@@ -62,6 +69,8 @@ def split(line: str, delimiter: str | None) -> list[str]:
 def entries(cell: str) -> list[str] | None:
     """The entries of a cell that holds a vector, or None if it holds none."""
     text = cell.strip()
+    if '"' in text and not _BRACKETED.fullmatch(text):
+        return None
     bracketed = _BRACKETED.fullmatch(text)
     text = bracketed[1].strip() if bracketed else text
     spaced = "," not in text or (" " in text and not re.search(r",\s|\s,", text))

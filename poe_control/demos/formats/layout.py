@@ -14,6 +14,7 @@ from poe_control.errors import InputError
 COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//)')
 _JOINT_NAME = re.compile(r"joint|^\W*[a-z]+[_ .\[]?\d\]?(\s*[(\[].*)?$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(deg(rees?)?|°|rad(ians?)?|[mnuµ]?s|sec|mm?|Nm?|-|\w+/s)[)\]]?")
+_DECIMAL = re.compile(r"[-+]?\d+[.,]\d")
 _SAMPLE = 40  # Lines that are enough to tell the delimiter.
 
 
@@ -57,6 +58,7 @@ def find_layout(source: str, lines: list[Line]) -> Layout:
     if start is None:
         raise NoPosesError(f"{source}: holds no poses: there is no row of numbers. Record some.")
     data = [number for number in rows if number >= start and cells.count_numbers(rows[number])]
+    data = data or [start]
     widths = Counter(len(cells.trimmed(rows[number])) for number in data)
     width = widths.most_common(1)[0][0]
     limits.check_limit(source, width, limits.MAX_COLUMNS, "columns")
@@ -83,9 +85,9 @@ def _first_data(rows: dict[int, list[str]]) -> int | None:
         # pandas numbers the columns of a table that has no names.
         if len(filled) > 2 and filled in ([str(i + k) for i in range(len(filled))] for k in (0, 1)):
             continue
-        if (count := counts[number]) and (
-            2 * count > found[len(found) // 2] or count == len(filled) > 1
-        ):
+        # A spoiled first row is still data, so that it is refused and not taken for a header.
+        count = max(counts[number], sum(bool(_DECIMAL.match(cell)) for cell in filled))
+        if found and count and (2 * count > found[len(found) // 2] or count == len(filled) > 1):
             return number
     return None
 

@@ -3,15 +3,17 @@
 from itertools import combinations
 
 import numpy as np
+from numpy.linalg import norm
 
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, ProMP, spline_basis
 from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.frames import View, unit
 from poe_control.guide.geometry.shapes import Curve, Place, Point, Surface
-from poe_control.guide.holding import Array
+from poe_control.guide.holding import WIDE_LENGTH, Array
 
 _SPAN = np.sqrt(3)  # Points spread evenly along a stretch reach this many σ from its middle.
+_BLUR = WIDE_LENGTH / 4  # Control passes from one component to the next as if blurred by this.
 _TOUCHING = 2.6  # Two Gaussians adjoin if they meet within this many σ of each.
 
 
@@ -21,17 +23,19 @@ def mixture_curve(components: list[Gaussian], view: View) -> Curve | None:
     covariances = np.array([component.covariance for component in components])
     variances, axes = np.linalg.eigh(covariances)
     sigma = np.sqrt(variances)
-    order, closed = _chain(means, covariances)
-    if len(order) < len(means) or np.median(sigma[:, 2] / sigma[:, 1]) < 1.5:
+    order, closed = _chain(means, covariances + _BLUR**2 * np.eye(3))
+    if len(order) < len(means):
         return None
     centres, steps = means[order], (axes[:, :, 2] * sigma[:, 2:])[order]
     after, before = np.roll(centres, -1, axis=0), np.roll(centres, 1, axis=0)
     if not closed:
         before[0], after[-1] = centres[0], centres[-1]
-    steps *= np.where(np.sum(steps * (after - before), axis=1) < 0, -1, 1)[:, None]
+    for step, onward in zip(steps, after - before, strict=True):
+        agreement = unit(step) @ unit(onward)  # A round component has no axis of its own.
+        step[:] = np.sign(agreement) * step if abs(agreement) > 0.5 else unit(onward) * norm(step)
     # Each gives the middle of its stretch: a quarter of the way to each neighbour, at most.
-    gaps = np.minimum(*(np.linalg.norm(other - centres, axis=1) for other in (before, after)))
-    share = np.clip(gaps / 4 / np.linalg.norm(steps, axis=1), 0.1, 1)[:, None]
+    gaps = np.minimum(*(norm(other - centres, axis=1) for other in (before, after)))
+    share = np.clip(gaps / 4 / norm(steps, axis=1), 0.1, 1)[:, None]
     points = np.stack([centres - share * steps, centres + share * steps], axis=1).reshape(-1, 3)
     if closed:
         points = np.vstack([points, points[0]])
@@ -47,7 +51,7 @@ def _chain(means: Array, covariances: Array) -> tuple[list[int], bool]:
     def gap(pair: tuple[int, int]) -> float:
         step = means[pair[0]] - means[pair[1]]
         reach = np.sqrt(covariances[list(pair)] @ unit(step) @ unit(step)).sum()
-        return float(np.linalg.norm(step) / max(reach, 1e-12))
+        return float(norm(step) / max(reach, 1e-12))
 
     chains = [[index] for index in range(len(means))]
     touching = [pair for pair in combinations(range(len(means)), 2) if gap(pair) < _TOUCHING]

@@ -7,14 +7,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pinocchio
 
 from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.frames import across
+from poe_control.guide.geometry.track import track
 from poe_control.guide.guide import Situation
 from poe_control.guide.holding import Array
-from poe_control.guide.transforms import Matrix
 from poe_control.robot.robot import Robot
 
 _BALL = 0.009  # Radius of a marked point, m.
@@ -66,7 +65,7 @@ def sketch(situation: Situation, robot: Robot) -> list[Figure]:
     for shape in flatten(find_shapes(situation, robot)):
         if not isinstance(shape, held.Quantity | held.Relation):
             owner = shape.expert, shape.relative_to or robot.links[0]
-            figures += _figures(shape, trace(model, poses, shape), owner)
+            figures += _figures(shape, track(model, poses, shape).points, owner)
     return figures
 
 
@@ -78,21 +77,6 @@ def flatten(shapes: list[held.Shape]) -> Iterator[held.Shape]:
                 yield from option
         else:
             yield shape
-
-
-def trace(model: pinocchio.Model, poses: Matrix, shape: held.Shape) -> Array:
-    """Where the point that the shape holds is in each pose, (N, 3)."""
-    data, points = model.createData(), []
-    for pose in np.array(poses):
-        pinocchio.framesForwardKinematics(model, data, pose)
-        if shape.frame is None:
-            points.append(pinocchio.centerOfMass(model, data, pose).copy())
-            continue
-        point = data.oMf[model.getBodyId(shape.frame)].act(np.array(shape.offset, dtype=float))
-        if shape.relative_to is not None:
-            point = data.oMf[model.getBodyId(shape.relative_to)].actInv(point)
-        points.append(point)
-    return np.reshape(points, (-1, 3))
 
 
 def _figures(shape: held.Shape, shown: Array, owner: tuple[str, str]) -> list[Figure]:

@@ -1,0 +1,20 @@
+"""`poe-control report`."""
+
+from pathlib import Path
+
+import click
+
+import poe_control
+from poe_control.errors import InputError
+
+
+@click.command("report")
+@click.argument("guide")
+@click.option("-o", "--output", metavar="HTML", required=True, help="The page to write.")
+@click.option("--config", metavar="YAML", help="Settings, as in config/control.yaml.")
+def command(guide: str, output: str, config: str | None) -> None:
+    """Picture a guide and its demonstrations, in one HTML page."""
+    if Path(output).resolve() in {Path(path).resolve() for path in (guide, config) if path}:
+        raise InputError(f"{output}: is also an input, and would be lost. Write to another file.")
+    poe_control.write_report(guide, output, settings=poe_control.load_settings(config))
+    click.echo(f"Wrote {output}")
