@@ -4,6 +4,7 @@ import os
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from typing import TYPE_CHECKING
 
 from poe_control.errors import InputError
 from poe_control.files import PathLike
@@ -13,7 +14,10 @@ from poe_control.robot.robot import Robot
 from poe_control.ros import extras
 from poe_control.ros.processes import NodeProcess, local_environment
 
-_DISCOVERY = 0.5  # s to listen for a controller that is already there.
+if TYPE_CHECKING:
+    from poe_control.ros.sim_node import SimNode
+
+_WATCH_PERIOD = 0.3  # s
 
 
 def run_sim(
@@ -34,19 +38,14 @@ def run_sim(
     extras.require("ros", "sim")
     if "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
         os.environ.update(local_environment())
-    from poe_control.ros import topics
     from poe_control.ros.running import ros_running
     from poe_control.ros.sim_node import SimNode
 
     arm = _robot(robot, guide, task, situation)
     with suppress(KeyboardInterrupt), ros_running(ros_arguments), ExitStack() as stack:
         sim = stack.enter_context(SimNode(arm))
-        time.sleep(_DISCOVERY)
-        if sim.count_publishers(state := sim.resolve_topic_name(topics.STATE)) > 1:
-            raise InputError(
-                f"a controller already publishes {state}, and would obey these nodes too. "
-                "Set another ROS_DOMAIN_ID, or add --ros-args -r __ns:=/sim."
-            )
+        time.sleep(_WATCH_PERIOD)
+        _watch(sim, [])
         if viewer:
             from poe_control.ros.viewer import Viewer
 
@@ -59,13 +58,26 @@ def run_sim(
             stack.enter_context(NodeProcess(name, given, ros_arguments=ros_arguments))
             for name, given in parameters.items()
         ]
+        watched_at = time.monotonic()
         while not viewer or window.update():
             sim.advance()
-            for node in [node for node in nodes if node.process.poll() is not None]:
-                if node.process.returncode == 2:
-                    raise InputError(f"the {node.name} node could not start. It says why above.")
-                sim.get_logger().error(f"The {node.name} node has ended.")
-                nodes.remove(node)
+            if time.monotonic() - watched_at > _WATCH_PERIOD:
+                watched_at = time.monotonic()
+                _watch(sim, nodes)
+
+
+def _watch(sim: "SimNode", nodes: list[NodeProcess]) -> None:
+    """Stop beside another controller, or if a node cannot start. Go on if one is killed."""
+    if sim.controllers() > 1:
+        raise InputError(
+            "another controller runs under the same names, and would obey these nodes too. "
+            "Set another ROS_DOMAIN_ID, or add --ros-args -r __ns:=/sim."
+        )
+    for node in [node for node in nodes if node.process.poll() is not None]:
+        if node.process.returncode == 2:
+            raise InputError(f"the {node.name} node could not start. It says why above.")
+        sim.get_logger().error(f"The {node.name} node has ended.")
+        nodes.remove(node)
 
 
 def _robot(

@@ -86,6 +86,10 @@ class SimNode(StampedNode):
             self._clocks.publish(Clock(clock=state.header.stamp))
         self._states.publish(state)
 
+    def controllers(self) -> int:
+        """How many nodes publish the state, this one included."""
+        return self.count_publishers(self._states.topic_name)
+
     def _report(self) -> None:
         report = self.arm.law.diagnostics()
         self._diagnostics.publish(

@@ -3,7 +3,6 @@
 import os
 import sys
 import textwrap
-import time
 from contextlib import ExitStack
 from queue import SimpleQueue
 
@@ -42,7 +41,9 @@ class Viewer:
         self._shown = mujoco.MjData(self._arm.model)
         self._keys: SimpleQueue[int] = SimpleQueue()
         self._markers: list[Marker] = []
-        self._message, self._recording, self._drawn_at = "", False, 0.0
+        self._drawn: list[Marker] | None = None
+        self._message, self._recording = "", False
+        self._written: tuple[str, str] | None = None
         self._stack = ExitStack()
         self._client = Client("viewer")
         self._client.create_subscription(
@@ -51,26 +52,25 @@ class Viewer:
 
     def __enter__(self) -> "Viewer":
         self._copy_state()
+        light = self._arm.model.vis.headlight
+        light.ambient, light.diffuse = [0.45] * 3, [0.55] * 3
         self._window = self._stack.enter_context(self._open())
-        self._stack.enter_context(self._client)
         with self._window.lock():
             camera, grip = self._window.cam, self._window.perturb
             camera.lookat = self._arm.tool_position * [0.7, 0.7, 0.8]
             camera.distance = 2.6 * np.linalg.norm(self._arm.tool_position)
             camera.azimuth, camera.elevation = 140, -20
             grip.select = self._arm.model.body(self._robot.tool).id
+        # In the client's thread, so that a slow screen does not slow the arm.
+        self._client.every(_FRAME, self._draw)
+        self._stack.enter_context(self._client)
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._stack.close()
 
     def update(self) -> bool:
-        """Apply the mouse's pull, and draw if it is time to. False once the window is closed."""
-        if time.monotonic() - self._drawn_at > _FRAME:
-            self._drawn_at = time.monotonic()
-            while not self._keys.empty():
-                self._press(self._keys.get())
-            self._draw()
+        """Apply the mouse's pull. False once the window is closed."""
         model, data = self._arm.model, self._arm.data
         data.xfrc_applied[:] = 0
         mujoco.mjv_applyPerturbForce(model, data, self._window.perturb)
@@ -106,24 +106,31 @@ class Viewer:
         mujoco.mj_forward(self._arm.model, self._shown)
 
     def _draw(self) -> None:
-        mode = self._arm.law.status().mode + ", recording" * self._recording
+        while not self._keys.empty():
+            self._press(self._keys.get())
+        carried = any(marker.header.frame_id != self._robot.links[0] for marker in self._markers)
         with self._window.lock():
             self._copy_state()
-            scene = self._window.user_scn
-            scene.ngeom = 0
-            draw_floor(scene)
-            for marker in self._markers:
-                link = self._shown.body(marker.header.frame_id)
-                draw_marker(scene, marker, link.xpos, link.xmat.reshape(3, 3))
-        corner = mujoco.mjtGridPos
-        self._window.set_texts(
-            [
-                (None, corner.mjGRID_TOPLEFT, "\n".join(_HELP), "\n".join(_HELP.values())),
-                (None, corner.mjGRID_TOPRIGHT, mode, None),
-                (None, corner.mjGRID_BOTTOMLEFT, self._message, None),
-            ]
-        )
+            if carried or self._drawn is not self._markers:
+                self._drawn, scene = self._markers, self._window.user_scn
+                scene.ngeom = 0
+                draw_floor(scene)
+                for marker in self._markers:
+                    link = self._shown.body(marker.header.frame_id)
+                    draw_marker(scene, marker, link.xpos, link.xmat.reshape(3, 3))
         self._window.sync()
+        self._write(self._arm.law.status().mode + ", recording" * self._recording, self._message)
+
+    def _write(self, mode: str, message: str) -> None:
+        if self._written != (mode, message):
+            self._written, corner = (mode, message), mujoco.mjtGridPos
+            self._window.set_texts(
+                [
+                    (None, corner.mjGRID_TOPLEFT, "\n".join(_HELP), "\n".join(_HELP.values())),
+                    (None, corner.mjGRID_TOPRIGHT, mode, None),
+                    (None, corner.mjGRID_BOTTOMLEFT, message, None),
+                ]
+            )
 
     def _press(self, key: int) -> None:
         verbs = {

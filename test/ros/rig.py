@@ -27,6 +27,11 @@ TIMEOUT = 240  # s. Reached only by a failure, however busy the computer is.
 _numbers = itertools.count()
 
 
+def refusal(reply):
+    assert not reply.success
+    return reply.message
+
+
 def tool_position(robot, position):
     model = robot.model()
     data = model.createData()

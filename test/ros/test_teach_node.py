@@ -6,7 +6,7 @@ import shutil
 
 import numpy as np
 import pytest
-from ros.rig import Rig
+from ros.rig import Rig, refusal
 from sensor_msgs.msg import JointState
 
 from poe_control import load_guide
@@ -70,11 +70,6 @@ def rows(path):
 def record_some(rig, path, count=20):
     assert rig.call("teach/start").success
     rig.until(lambda: path.read_text().count("\n") > count)
-
-
-def refusal(reply):
-    assert not reply.success
-    return reply.message
 
 
 def test_a_pose_is_saved_by_joint_name(teach, panda):

@@ -38,7 +38,7 @@ class Grip:
         )
 
 
-FIRM = Grip(stiffness=600, damping=70, turning_stiffness=15, turning_damping=1.6)
+FIRM = Grip(stiffness=900, damping=110, turning_stiffness=40, turning_damping=3.5)
 LOOSE = Grip(stiffness=150, damping=30)
 
 
@@ -66,7 +66,7 @@ def good_poses(count: int, generator: np.random.Generator) -> list[pinocchio.SE3
 
 def careless_pose(phase: float) -> pinocchio.SE3:
     """Once round a loop that starts in the middle, and strays 60 mm above and below the plane."""
-    angle = 2 * np.pi * phase
+    angle = np.pi * (1 - np.cos(np.pi * phase))
     offset = [0.09 * np.sin(2 * angle), 0.11 * np.sin(angle), 0.06 * np.sin(3 * angle)]
     return aiming(MIDDLE + offset)
 

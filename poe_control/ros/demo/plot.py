@@ -39,7 +39,7 @@ def save_plot(outcome: Outcome) -> None:
     space.set_title("The learned plane and target, and the tool's path")
     space.view_init(elev=16, azim=-25)
     space.locator_params(nbins=4)
-    space.legend(loc="lower left", frameon=False)
+    figure.legend(*space.get_legend_handles_labels(), loc="outside lower center", ncols=4)
     height.set(ylabel="above the plane (mm)", title="The same careless simulated hand, twice")
     aim.set(ylabel="off the target (degrees)", xlabel="simulated time (s)")
     for axes in (height, aim):

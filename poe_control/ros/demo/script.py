@@ -22,7 +22,7 @@ from poe_control.ros.sim_node import SimNode
 
 _POSES = 30
 _PRESS = 10.0  # N
-_WANDER = 6.0  # s
+_WANDER = 8.0  # s
 _PACING = {"speed": 0, "state_period": 0.01, "patience": 30}
 
 

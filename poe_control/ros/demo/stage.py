@@ -14,7 +14,7 @@ from poe_control.ros.processes import NodeProcess
 from poe_control.ros.sim_node import SimNode
 
 _TIMEOUT = 600.0  # s of the wall clock, for anything that a node is asked to do.
-_WAITING_PACE = 0.01  # s between states while a node works, which leaves it the processor.
+_SLOWEST_PACE = 0.1  # s between states while a node works long, which leaves it the processor.
 
 
 class Stage:
@@ -24,15 +24,15 @@ class Stage:
 
     def wait(self, done: Callable[[], bool], what: str) -> None:
         """Let time pass, with the hand as it is."""
-        deadline = time.monotonic() + _TIMEOUT
+        began = time.monotonic()
         while not done():
             for node in self._nodes:
                 if node.process.poll() is not None:
                     raise InputError(f"the {node.name} node ended before {what}.")
-            if time.monotonic() > deadline:
+            if (waited := time.monotonic() - began) > _TIMEOUT:
                 raise InputError(f"gave up waiting for {what}.")
             self._advance()
-            time.sleep(_WAITING_PACE)
+            time.sleep(min(waited / 4, _SLOWEST_PACE))
 
     def reply(self, call: Future) -> str:
         self.wait(call.done, "a reply")
