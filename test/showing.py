@@ -128,3 +128,29 @@ def _attitude(kinds, rng, rotation, ray):
     if "pointing" in kinds:
         return pinocchio.Quaternion.FromTwoVectors(rotation @ Z, ray).matrix() @ spun
     return spun @ turn([*rng.uniform(-0.6, 0.6, 2), 0])
+
+
+def tilt(direction):
+    """From straight down, in degrees."""
+    return np.degrees(np.arccos(-direction[2] / np.linalg.norm(direction)))
+
+
+def prioritised_poses(robot, target, count, rng):
+    """Plain prioritised inverse kinematics: reach the target, then point down, with some noise."""
+    hand, poses = Hand(robot), []
+    while len(poses) < count:
+        q = robot.home + rng.normal(0, 0.25, robot.dof)
+        point, down = target + rng.normal(0, 0.002, 3), turn(rng.normal(0, np.radians(1), 3)) @ -Z
+        for _ in range(200):
+            (position, rotation), jacobian = hand.pose(q), hand.jacobian(q)
+            inverse = np.linalg.pinv(jacobian[:3])
+            reach = inverse @ (point - position)
+            turning = np.cross(jacobian[3:], rotation[:, 2:], axis=0) @ (
+                np.eye(robot.dof) - inverse @ jacobian[:3]
+            )
+            gram = turning @ turning.T + (0.02 + np.linalg.norm(down - rotation[:, 2])) * np.eye(3)
+            step = reach + turning.T @ np.linalg.solve(gram, down - rotation[:, 2])
+            q = q + step * min(0.5, 0.1 / np.linalg.norm(step))
+        if np.linalg.norm(point - hand.pose(q)[0]) < 1e-3 and inside(robot, q):
+            poses.append(q)
+    return np.array(poses)

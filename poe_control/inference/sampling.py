@@ -118,7 +118,7 @@ def _draw(product: Product, n: int, generator: torch.Generator) -> Tensor:
     taken = size * _TAKEN // _POPULATION
     batches = []
     for _ in range(math.ceil(n / taken)):
-        population = draw(product, size if n > 100 else max(512, size // 4), generator)
+        population = draw(product, min(size, max(2048, 8 * n)), generator)
         population.resample(min(n, taken))
         population.refresh(product, 12)
         batches.append(population.pick(len(population.q)))

@@ -1,0 +1,1 @@
+"""The experiments of section 6 of Pignat, Silvério and Calinon, rerun."""
