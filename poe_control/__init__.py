@@ -10,7 +10,9 @@ from typing import Any
 _HOMES = {
     "Guide": "guide.guide",
     "InputError": "errors",
+    "approximate": "inference.approximation",
     "check": "control.check",
+    "cover": "inference.coverage",
     "explain": "guide.explain",
     "learn": "learning.learn",
     "load_guide": "guide.storage",

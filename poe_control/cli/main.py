@@ -9,7 +9,18 @@ import click
 from poe_control.errors import InputError
 
 # Each is the function `command` of the module of that name in this package.
-COMMANDS: tuple[str, ...] = ("demo", "learn", "sample", "explain", "simulate", "check", "sim", "node", "report")
+COMMANDS = (
+    "demo",
+    "learn",
+    "explain",
+    "report",
+    "check",
+    "sample",
+    "simulate",
+    "sim",
+    "cover",
+    "node",
+)
 
 
 class _Commands(click.Group):

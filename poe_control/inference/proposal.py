@@ -17,8 +17,9 @@ from poe_control.experts.densities import Gaussian, Mixture
 from poe_control.experts.product import Product
 from poe_control.inference.blurring import Blurring
 from poe_control.inference.chains import Chains
+from poe_control.inference.modes import climb
 from poe_control.inference.population import Population, efficiency
-from poe_control.inference.variational import climb, fit_mixture
+from poe_control.inference.variational import fit_mixture
 
 THIN = 0.04  # rad. At this blur a shell is flat enough to carry samples across.
 _FIRST_BLUR = 0.3
@@ -58,7 +59,7 @@ class Proposal:
 
 
 def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
-    first = fit_mixture(blurring.at(_FIRST_BLUR), generator, steps=16).mixture
+    first = fit_mixture(blurring.at(_FIRST_BLUR), generator)
     proposal = Proposal(_with_tails(first), _FIRST_BLUR)
     if blurring.product.dof > _MOST_DIMENSIONS:
         return proposal

@@ -16,9 +16,9 @@ from poe_control.experts.transforms.projection import Projection
 from poe_control.guide.forms import spline_basis
 from poe_control.guide.guide import Guide
 from poe_control.inference.annealing import draw
+from poe_control.inference.modes import modes_from
 from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
-from poe_control.inference.variational import climb
 
 Array = NDArray[np.float64]
 
@@ -94,16 +94,7 @@ def modes(
     """(K, dof): the product's local maxima that hold any mass, the one with the most first."""
     product = product_of(guide, situation, custom)
     with seeded(seed) as generator:
-        q = draw(product, 2048, generator).pick(128)
-        for longest in (0.3, 0.1, 0.03, 0.003):
-            q = climb(product, q, steps=100, longest=longest)
-    together = torch.cdist(q, q) < 0.1
-    found = []
-    while together.any():
-        members = together[together.sum(1).argmax()].clone()
-        found.append(q[members].median(0).values)
-        together[members], together[:, members] = False, False
-    return torch.stack(found).numpy()
+        return modes_from(product, draw(product, 2048, generator).pick(128)).numpy()
 
 
 def _population(product: Product) -> int:

@@ -1,0 +1,64 @@
+"""`approximate`: a guide's product as a variational mixture."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from poe_control.errors import InputError
+from poe_control.experts.transforms import CustomFunctions
+from poe_control.guide.guide import Guide
+from poe_control.inference.banana import Bananas, fit_bananas
+from poe_control.inference.products import product_of
+from poe_control.inference.seeding import seeded
+from poe_control.inference.variational import fit_mixture
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """K components over configurations or, for a product of ProMPs, over spline weights.
+
+    Component k is x = means[k] + factors[k] · (z + bends[k] · (z₀² − 1)), with z standard normal.
+
+    Attributes:
+        samples: (n, d), of the mixture.
+        log_weights: (n,). Their importance weights: log p̃ less the mixture's log-density.
+    """
+
+    weights: Array
+    means: Array
+    factors: Array
+    bends: Array
+    samples: Array
+    log_weights: Array
+
+    @property
+    def elbo(self) -> float:
+        """The log normalising constant, less the mixture's KL divergence from the product."""
+        return float(self.log_weights.mean())
+
+
+def approximate(
+    guide: Guide,
+    *,
+    components: int = 16,
+    banana: bool = False,
+    n: int = 2000,
+    situation: str | None = None,
+    seed: int = 0,
+    custom: CustomFunctions | None = None,
+) -> Approximation:
+    """Fit Gaussians to the product, and with `banana` let them bend. For exact samples, `sample`."""
+    if min(components, n) < 1:
+        raise InputError("`components` and `n` must be at least 1.")
+    product = product_of(guide, situation, custom)
+    with seeded(seed) as generator:
+        mixture = Bananas.straight(fit_mixture(product, generator, components=components, steps=80))
+        if banana:
+            mixture = fit_bananas(product, mixture, generator)
+        q = mixture.sample(n, generator)
+        log_weights = product.log_density(q) - mixture.log_density(q)
+    fields = (mixture.log_weights.exp(), mixture.mean, mixture.factor, mixture.bend, q, log_weights)
+    return Approximation(*(field.numpy() for field in fields))
