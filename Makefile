@@ -7,16 +7,28 @@ CXX_FILES = $(shell find include src test benchmarks -name '*.[ch]pp' 2>/dev/nul
 REQUIREMENTS := import tomli; p = tomli.load(open("pyproject.toml", "rb")); \
 	print(*p["build-system"]["requires"], *p["project"]["dependencies"], \
 	*sum(p["project"]["optional-dependencies"].values(), []), sep="\n")
+CONFIGURE = $(BIN)/cmake -S . -G Ninja --log-level=ERROR -Wno-dev -Wno-deprecated \
+	-DPOE_CONTROL_ROS=OFF -DPOE_CONTROL_TESTS=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
+	-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
 
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test lint build clean
+.PHONY: demo test lint build clean sanitize
 
 demo: build
 	$(BIN)/poe-control demo -o demo_output
 
 test: build
 	$(BIN)/pytest
+
+# The law's C++ tests, under the address and undefined-behaviour sanitizers, then the thread one.
+sanitize: sanitize-address sanitize-thread
+sanitize-address: SANITIZERS = address,undefined
+sanitize-thread: SANITIZERS = thread
+sanitize-%: build
+	$(CONFIGURE) -B build/$* -DCMAKE_BUILD_TYPE=None -DPOE_CONTROL_SANITIZERS=$(SANITIZERS)
+	$(BIN)/cmake --build build/$* -j 2 --target law_real_time law_fuzz
+	POE_CONTROL_BUILD=build/$* $(BIN)/pytest test/law/test_programs.py
 
 lint: $(VENV)/installed
 	$(BIN)/ruff format --check .
@@ -26,9 +38,7 @@ lint: $(VENV)/installed
 	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 
 build: $(VENV)/installed
-	$(BIN)/cmake -S . -B build/make -G Ninja --log-level=WARNING -DPOE_CONTROL_ROS=OFF \
-		-DPOE_CONTROL_WERROR=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
-		-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)" -DCMAKE_INSTALL_RPATH_USE_LINK_PATH=ON
+	$(CONFIGURE) -B build/make -DPOE_CONTROL_WERROR=ON -DCMAKE_INSTALL_RPATH_USE_LINK_PATH=ON
 	$(BIN)/cmake --build build/make -j 2
 	$(BIN)/cmake --install build/make --prefix . --component python
 

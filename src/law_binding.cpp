@@ -56,7 +56,7 @@ class Model {
     *experts_.objects[object] = gains_.objects[object];
   }
 
-  py::tuple linearise(const Array& position) {
+  py::tuple linearise(const Array& position, bool as_trusted) {
     const Index dof = arm_.dof(), size = experts_.shape.values();
     arm_.move_to(view(position, dof, 1), rest_);
     arm_.update_inertia();
@@ -64,7 +64,8 @@ class Model {
     for (const auto& [transform, level, first] : experts_.experts) {
       transform->update(arm_);
       std::copy_n(transform->value().data(), transform->size(), value.mutable_data() + first);
-      fill(jacobian).middleRows(first, transform->size()) = transform->jacobian();
+      const double weight = as_trusted ? std::sqrt(transform->trust()) : 1.0;
+      fill(jacobian).middleRows(first, transform->size()) = weight * transform->jacobian();
     }
     fill(inertia) = arm_.inertia();
     fill(inverse_root) = arm_.inverse_root();
@@ -188,7 +189,8 @@ void bind_law(py::module_& module) {
       .def(py::init<const RobotDescription&, std::string_view>())
       .def_property_readonly("layout", &Model::layout)
       .def("place", &Model::place, "Move an object frame, counted depth first")
-      .def("linearise", &Model::linearise, "y, its Jacobian, M, and L⁻¹ where M = L Lᵀ")
+      .def("linearise", &Model::linearise, py::arg("position"), py::arg("as_trusted") = false,
+           "y, J, M, and L⁻¹ where M = L Lᵀ. If as_trusted, Jᵀ P J is what the law makes of it")
       .def("pack", &Model::pack, "The gains message. Only the diagonal blocks of P are sent");
   module.def("floating_gains", &floating_gains);
   module.def("link_poses", &link_poses);

@@ -68,11 +68,18 @@ class Modes(NamedTuple):
 
 
 class Solution(NamedTuple):
-    """G for each level (levels, n, n), K_v (n, n), and the modes they came from."""
+    """The gains, and what they came from.
+
+    Attributes:
+        gain: G for each level, (levels, n, n).
+        damping: K_v, (n, n).
+        strength: For the highest level, c. With the paper's weights, τ over the torque limits.
+    """
 
     gain: Array
     damping: Array
     modes: list[Modes]
+    strength: float
 
 
 class Lqt:
@@ -169,7 +176,7 @@ class Lqt:
                 dampings.append(d - free_damping)
             gain[rank] = (level.pushes * scales).dot(level.shapes.T)
             damping += (level.pushes * dampings).dot(level.pushes.T)
-        return Solution(gain, damping, modes)
+        return Solution(gain, damping, modes, modes[0].strength if modes else 0.0)
 
     def _solve_by_joint(self, arm: Linearisation, modes: list[Modes]) -> Solution:
         """The paper's R = diag(τ)⁻² and Q̃ = diag(ς)⁻², with ς the speed limits.
@@ -191,7 +198,7 @@ class Lqt:
             torques = feedback[:, :n] @ level.shapes / held
             torques += level.pushes * (level.free_gain * (1 - level.eigenvalues / held))
             gain[rank] = level.pushes @ (level.shapes.T @ torques) @ level.shapes.T
-        return Solution(gain, feedback[:, n:], modes)
+        return Solution(gain, feedback[:, n:], modes, share)
 
     def _usage(self, level: Modes) -> float:
         """The share of the torque limits that a unit force on a typical held mode takes."""

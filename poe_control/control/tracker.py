@@ -38,7 +38,7 @@ class Tracker:
         self._rest = np.zeros(robot.dof)
 
     def linearise(self, q: ArrayLike) -> Linearisation:
-        return Linearisation(*self.model.linearise(q))
+        return Linearisation(*self.model.linearise(q, True))
 
     def solve(self, arm: Linearisation, velocity: Array, played: float = 0.0) -> Solution:
         """`played` is the time into the movement, if the guide has one."""

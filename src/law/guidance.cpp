@@ -17,9 +17,10 @@ Guidance::Guidance(Inbox& inbox, Index dof, const Settings& settings)
       settings_(settings),
       screen_(dof, settings),
       budget_(dof, settings),
-      feedback_(VectorXd::Zero(dof)),
-      carry_(feedback_),
-      torque_(feedback_) {
+      damper_(dof),
+      springs_(VectorXd::Zero(dof)),
+      carry_(springs_),
+      torque_(springs_) {
   reset();
 }
 
@@ -35,7 +36,7 @@ void Guidance::reset() {
 
 void Guidance::let_go(double share, double pause) {
   carry_ = share * torque_;
-  engagement_ = approaching_ = 0.0;
+  engagement_ = approaching_ = handover_ = 0.0;
   pause_ = pause;
 }
 
@@ -55,31 +56,10 @@ void Guidance::update(const Scene& scene, const StateMonitor& state, double time
   if (const Order* order = inbox_.orders.take()) consider(*order, scene, time);
 
   const bool wanted = enabled_ && !fault() && !is_paused();
-  if (wanted && engagement_ == 0.0) {
-    const Order& order = inbox_.orders.kept();
-    order.feedback->measure(scene, order.gains);
-    order.feedback->start();
-    budget_.refill();
-    follow(scene);
-  }
+  if (wanted && engagement_ == 0.0) engage(scene);
   engagement_ = move_toward(engagement_, wanted, dt / settings_.fade_time);
 
-  const double carried = carry_.lpNorm<Eigen::Infinity>();
-  const double fall = std::min(carried * dt / (dt + kBlendTime), settings_.blend_rate * dt);
-  carry_ *= carried > 1e-9 ? 1 - fall / carried : 0.0;
-
-  torque_ = carry_;
-  if (engagement_ > 0.0) torque_ += engagement_ * budget_.factor() * feedback_;
-  if (!torque_.allFinite()) {
-    torque_.setZero();
-    let_go(0.0, settings_.fade_time);
-  }
-  load_ = scene.tool.load(torque_);
-  const double factor = shrink(load_.share, 1.0);
-  torque_ *= factor;
-  load_ = {factor * load_.force, factor * load_.moment, factor * load_.share};
-  at_force_limit_ = factor < 1.0;
-
+  combine(scene, dt);
   if (engagement_ > 0.0) {
     account(scene, live, dt);
   } else {
@@ -88,9 +68,48 @@ void Guidance::update(const Scene& scene, const StateMonitor& state, double time
 }
 
 void Guidance::follow(const Scene& scene) {
-  const Order& order = inbox_.orders.kept();
-  order.feedback->measure(scene, order.gains);
-  feedback_ = order.feedback->torque(scene, order.gains, 1 - approaching_);
+  const auto& [springs, gains] = inbox_.orders.kept();
+  springs->measure(scene, gains);
+  springs_ = springs->torque(scene);
+}
+
+void Guidance::engage(const Scene& scene) {
+  const auto& [springs, gains] = inbox_.orders.kept();
+  springs->measure(scene, gains);
+  springs->start();
+  springs_ = springs->torque(scene);
+  damper_.start(gains);
+  budget_.refill();
+}
+
+/// A guide that was taken away for feeding in energy comes back only when someone asks for it.
+void Guidance::forgive() {
+  if (!budget_.fault()) return;
+  let_go(1.0, pause_);
+  budget_.reset();
+}
+
+void Guidance::combine(const Scene& scene, double dt) {
+  const double carried = carry_.lpNorm<Eigen::Infinity>();
+  const double fall = std::min(carried * dt / (dt + kBlendTime), settings_.blend_rate * dt);
+  carry_ *= carried > 1e-9 ? 1 - fall / carried : 0.0;
+  handover_ = move_toward(handover_, 0.0, dt / settings_.fade_time);
+
+  torque_ = carry_;
+  if (engagement_ > 0.0) {
+    const double blend = dt / (dt + kBlendTime + handover_ * settings_.fade_time);
+    damper_.update(scene, inbox_.orders.kept().gains, blend, 1 - approaching_);
+    torque_ += engagement_ * (springs_ + damper_.torque());
+  }
+  if (!torque_.allFinite()) {
+    torque_.setZero();
+    let_go(0.0, settings_.fade_time);
+  }
+  load_ = scene.tool.load(torque_);
+  at_force_limit_ = load_.share > 1.0;
+  const double factor = shrink(load_.share, 1.0) * budget_.factor();
+  torque_ *= factor;
+  load_ = {factor * load_.force, factor * load_.moment, factor * load_.share};
 }
 
 void Guidance::consider(const Order& order, const Scene& scene, double time) {
@@ -102,53 +121,47 @@ void Guidance::consider(const Order& order, const Scene& scene, double time) {
     if (engagement_ > 0.0) follow(scene);
     return inbox_.reject(Rejection::kTooLarge);
   }
-  // When it is disabled, the guide fades out on the last gains that it had.
-  if (order.gains.enabled && !enabled_ && budget_.fault()) {
-    let_go(1.0, 0.0);
-    budget_.reset();
-  }
-  enabled_ = order.gains.enabled;
+  if (order.gains.enabled && !enabled_) forgive();
+  enabled_ = order.gains.enabled;  // If not, the guide fades out on the last gains that it had.
   stamp_ = order.gains.stamp;
   age_ = std::max(age, 0.0);
   ++accepted_;
 }
 
 bool Guidance::adopt(const Order& order, const Scene& scene) {
-  Feedback& feedback = *order.feedback;
-  feedback.measure(scene, order.gains);
-  if (!screen_.passes(scene.arm, feedback.stiffness(order.gains), order.gains.damping)) {
+  Springs& springs = *order.springs;
+  springs.measure(scene, order.gains);
+  if (!screen_.passes(scene.arm, springs.stiffness(order.gains), order.gains.damping)) {
     return false;
   }
-  const Feedback* const before = inbox_.orders.kept().feedback.get();
+  const Springs* const before = inbox_.orders.kept().springs.get();
   inbox_.orders.keep();
-  if (&feedback != before && budget_.fault()) {
-    let_go(1.0, 0.0);
-    budget_.reset();
-  }
+  if (&springs != before) forgive();
   if (engagement_ == 0.0) return true;
 
-  if (&feedback == before) {
-    feedback.absorb_jump();
+  if (&springs == before) {
+    springs.absorb_jump();
   } else {
-    feedback.succeed(*before);
+    springs.succeed(*before);
+    handover_ = 1.0;
   }
-  const VectorXd& torque = feedback.torque(scene, order.gains, 1 - approaching_);
-  carry_ += engagement_ * budget_.factor() * (feedback_ - torque);
-  feedback_ = torque;
+  const VectorXd& torque = springs.torque(scene);
+  carry_ += engagement_ * (springs_ - torque);
+  springs_ = torque;
   return true;
 }
 
 void Guidance::account(const Scene& scene, double live, double dt) {
-  const auto& [feedback, gains] = inbox_.orders.kept();
-  feedback->advance(scene, engagement_ * dt);
+  const auto& [springs, gains] = inbox_.orders.kept();
+  springs->advance(scene, damper_.slip(), engagement_ * dt);
   approaching_ =
-      feedback->is_approaching() ? 1.0 : move_toward(approaching_, 0.0, dt / kArrivalTime);
-  at_force_limit_ |= feedback->at_force_limit();
+      springs->is_approaching() ? 1.0 : move_toward(approaching_, 0.0, dt / kArrivalTime);
+  at_force_limit_ |= springs->at_force_limit();
 
   budget_.spend(live * torque_.dot(scene.velocity), gains.moving, dt);
-  budget_.listen(scene.velocity, gains.damping, live * engagement_, dt);
-  if (gains.moving || budget_.was_pushed()) feedback->allow_return();
-  if (feedback->made_progress() && !budget_.fault()) budget_.refill();
+  budget_.listen(scene.velocity, damper_.damping(), live * engagement_, dt);
+  if (gains.moving || budget_.was_pushed()) springs->allow_return();
+  if (springs->made_progress() && !budget_.fault()) budget_.refill();
 }
 
 }  // namespace poe_control

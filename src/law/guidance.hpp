@@ -4,6 +4,7 @@
 
 #include <optional>
 
+#include "law/damper.hpp"
 #include "law/guards/energy_budget.hpp"
 #include "law/guards/gains_screen.hpp"
 #include "law/guards/state_monitor.hpp"
@@ -43,20 +44,25 @@ class Guidance {
   void follow(const Scene& scene);
   void consider(const Order& order, const Scene& scene, double time);
   bool adopt(const Order& order, const Scene& scene);
+  void engage(const Scene& scene);
+  void forgive();
+  void combine(const Scene& scene, double dt);
   void account(const Scene& scene, double live, double dt);
 
   Inbox& inbox_;
   const Settings& settings_;
   GainsScreen screen_;
   EnergyBudget budget_;
+  Damper damper_;
 
   bool enabled_ = false, at_force_limit_ = false;
   double stamp_ = 0.0, age_ = 0.0, pause_ = 0.0;
   double engagement_ = 0.0, approaching_ = 0.0;
+  double handover_ = 0.0;  // 1 when another guide takes over, and falling to 0.
   std::uint64_t accepted_ = 0;
 
-  VectorXd feedback_;  // Of the gains in force, before any fading.
-  VectorXd carry_;     // What earlier gains gave beyond that. It dies away.
+  VectorXd springs_;  // Of the gains in force, before any fading.
+  VectorXd carry_;    // What earlier springs gave beyond that. It dies away.
   VectorXd torque_;
   Tool::Load load_;
 };

@@ -7,14 +7,14 @@
 #include <mutex>
 #include <string>
 
-#include "law/feedback.hpp"
 #include "law/mailbox.hpp"
+#include "law/springs.hpp"
 
 namespace poe_control {
 
 /// Gains, with the guide that they are for. A guide is freed once no order refers to it.
 struct Order {
-  std::shared_ptr<Feedback> feedback;
+  std::shared_ptr<Springs> springs;
   Gains gains;
 };
 
@@ -26,7 +26,7 @@ class Inbox {
   std::string set_experts(std::string_view text) {
     const std::lock_guard lock(mutex_);
     try {
-      feedback_ = std::make_shared<Feedback>(decode_experts(text, arm_));
+      springs_ = std::make_shared<Springs>(decode_experts(text, arm_));
       refusal_.clear();
     } catch (const std::invalid_argument& error) {
       // The cause may quote the text, which can be long, and need not be UTF-8.
@@ -40,10 +40,10 @@ class Inbox {
   void set_gains(const double* numbers, std::size_t count) {
     const std::lock_guard lock(mutex_);
     Order& order = orders.draft();
-    const GainsShape* shape = feedback_ ? &feedback_->shape() : nullptr;
+    const GainsShape* shape = springs_ ? &springs_->shape() : nullptr;
     if (const auto rejection = decode(numbers, count, shape, order.gains))
       return reject(*rejection);
-    order.feedback = feedback_;
+    order.springs = springs_;
     orders.post();
   }
 
@@ -52,7 +52,7 @@ class Inbox {
   /// Fills in what only this side knows, and returns why the last guide was refused, if it was.
   std::string complete(Status& status) {
     const std::lock_guard lock(mutex_);
-    status.guide_id = feedback_ ? feedback_->shape().guide_id : 0;
+    status.guide_id = springs_ ? springs_->shape().guide_id : 0;
     std::copy(rejected_.begin(), rejected_.end(), status.rejected_gains.begin());
     return refusal_;
   }
@@ -62,7 +62,7 @@ class Inbox {
  private:
   std::mutex mutex_;
   Arm arm_;  // Not the one that the real-time thread moves.
-  std::shared_ptr<Feedback> feedback_;
+  std::shared_ptr<Springs> springs_;
   std::string refusal_;
   std::array<std::atomic<std::uint64_t>, index(Rejection::kCount)> rejected_{};
 };

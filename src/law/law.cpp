@@ -168,6 +168,7 @@ const Eigen::VectorXd& Law::update(const Vector& position, const Vector& velocit
   Parts& p = *parts_;
   p.sense(position, velocity, time, period);
   p.walls.update(p.arm, p.state.velocity(), p.state.step());
+  if (p.state.state_fault() == Fault::kInvalidState) p.walls.reset();  // They must not push blind.
   p.guide(time);
   p.damp();
 

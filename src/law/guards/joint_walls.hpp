@@ -21,7 +21,10 @@ class JointWalls {
         stretch_(stiffness_),
         torque_(stiffness_) {}
 
-  void reset() { stretch_.setZero(); }
+  void reset() {
+    stretch_.setZero();
+    torque_.setZero();
+  }
 
   /// Matches each spring to the least inertia that its joint can show, 1 / (M⁻¹)ⱼⱼ.
   void tune(const Arm& arm) {
@@ -36,7 +39,7 @@ class JointWalls {
 
   void update(const Arm& arm, const VectorXd& velocity, double dt) {
     at_range_ = at_speed_ = false;
-    if (frequency_ == 0.0) return;
+    if (frequency_ < 1e-3) return;
     const Arm::Limits& limits = arm.limits();
     for (Index j = 0; j < arm.dof(); ++j) {
       const double anchor = arm.position()[j] - stretch_[j];

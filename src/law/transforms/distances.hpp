@@ -29,7 +29,7 @@ class Distances : public Transform {
         const Separation away(origin - points_.col(j));
         value_[row] = away.distance;
         jacobian_.row(row) = away.direction.transpose().lazyProduct(motion_.topRows<3>());
-        trust_ = std::min(trust_, away.trust());
+        trust_ = std::min(trust_, away.trust(Separation::kNear));
       }
     }
   }

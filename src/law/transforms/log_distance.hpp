@@ -18,7 +18,7 @@ class LogDistance : public Placed {
     for (Index j = 0; j < dof(); ++j) {
       jacobian_(0, j) = away.direction.dot(linear(j)) / away.distance;
     }
-    trust_ = away.trust();
+    trust_ = away.trust(Separation::kNear);
   }
 
   Vector3d target_;

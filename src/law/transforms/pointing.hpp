@@ -23,8 +23,11 @@ class Pointing : public Placed {
       const Vector3d rate = u.cross(angular(j)) - sideways / sight.distance;
       jacobian_.col(j).head<3>() = rotation().transpose() * rate;
     }
-    trust_ = sight.trust();
+    trust_ = sight.trust(kNear);
   }
+
+  // m. Any nearer, and a few millimetres sideways would turn the whole hand.
+  static constexpr double kNear = 0.1;
 
   Vector3d axis_, target_;
 };

@@ -1,4 +1,4 @@
-#include "law/feedback.hpp"
+#include "law/springs.hpp"
 
 namespace poe_control {
 
@@ -9,30 +9,25 @@ namespace {
 constexpr double kToolShare = 0.6, kJointShare = 0.3;
 // The tool's own speed, as a share of the limit, at which an approach stops pressing harder.
 constexpr double kHasteShare = 0.75;
-// A movement is played within this share of each joint's speed limit.
-constexpr double kPlayShare = 0.5;
 // A lower priority gives way once a joint's wall opposes it with this share of that joint's torque.
 constexpr double kYieldShare = 0.01;
+constexpr double kYieldPace = 1.05;  // It does so slowly, as if it were this much too fast.
 // A step of progress is this share of the distance, and this many standard deviations at least.
 constexpr double kProgressShare = 0.02, kLeastProgress = 0.5;
 
-double joint_share(const Scene& scene, const VectorXd& velocity) {
-  return velocity.cwiseQuotient(scene.arm.limits().speed).lpNorm<Eigen::Infinity>();
-}
-
 }  // namespace
 
-Feedback::Feedback(Experts experts) : experts_(std::move(experts)) {
+Springs::Springs(Experts experts) : experts_(std::move(experts)) {
   const Index dof = shape().dof;
   error_ = pull_ = VectorXd::Zero(shape().values());
-  slip_ = torque_ = VectorXd::Zero(dof);
+  torque_ = VectorXd::Zero(dof);
   weighted_ = MatrixXd::Zero(shape().values(), dof);
   hessian_ = stiffness_ = MatrixXd::Zero(dof, dof);
   levels_.resize(shape().levels);
   for (Level& level : levels_) level.gradient = level.spring = level.drift = torque_;
 }
 
-void Feedback::measure(const Scene& scene, const Gains& gains) {
+void Springs::measure(const Scene& scene, const Gains& gains) {
   for (std::size_t i = 0; i < gains.objects.size(); ++i) *experts_.objects[i] = gains.objects[i];
   for (Level& level : levels_) {
     level.gradient.setZero();
@@ -57,11 +52,11 @@ void Feedback::measure(const Scene& scene, const Gains& gains) {
     level.drift = gains.mobility.lazyProduct(level.spring);
     level.demand =
         std::max(scene.tool.speed(level.drift) / (kToolShare * scene.settings.approach_speed),
-                 joint_share(scene, level.drift) / kJointShare);
+                 scene.joint_share(level.drift) / kJointShare);
   }
 }
 
-const MatrixXd& Feedback::stiffness(const Gains& gains) {
+const MatrixXd& Springs::stiffness(const Gains& gains) {
   stiffness_.setZero();
   hessian_.setZero();
   const auto& experts = experts_.experts;
@@ -83,14 +78,8 @@ const MatrixXd& Feedback::stiffness(const Gains& gains) {
   return stiffness_;
 }
 
-const VectorXd& Feedback::torque(const Scene& scene, const Gains& gains, double play) {
-  slip_ = scene.velocity;
-  if (gains.moving) {
-    play *= std::min(shrink(scene.tool.speed(gains.velocity), scene.settings.play_speed),
-                     shrink(joint_share(scene, gains.velocity), kPlayShare));
-    slip_ -= play * gains.velocity;
-  }
-  torque_ = -gains.damping.lazyProduct(slip_);
+const VectorXd& Springs::torque(const Scene& scene) {
+  torque_.setZero();
   at_force_limit_ = false;
   double room = 1.0;
   for (Level& level : levels_) {
@@ -106,45 +95,45 @@ const VectorXd& Feedback::torque(const Scene& scene, const Gains& gains, double 
   return torque_;
 }
 
-void Feedback::advance(const Scene& scene, double dt) {
+void Springs::advance(const Scene& scene, const VectorXd& slip, double dt) {
   for (Level& level : levels_) {
     const double power = level.spring.dot(level.drift);  // If the arm moved at the drift.
-    double pace = power > 0.0 ? level.demand * level.spring.dot(slip_) / power : 0.0;
+    double pace = power > 0.0 ? level.demand * level.spring.dot(slip) / power : 0.0;
     double least = 1.0 / static_cast<double>(levels_.size());
     if (level.approach.restrains(level.demand)) {
       const double haste = kHasteShare * scene.settings.approach_speed;
-      pace = std::max(pace, scene.tool.speed(slip_) / haste);
+      pace = std::max(pace, scene.tool.speed(slip) / haste);
     }
     if (&level != &levels_.front() && scene.wall_torque.dot(level.drift) < 0.0) {
       const double opposed =
           scene.wall_torque.cwiseQuotient(scene.arm.limits().effort).lpNorm<Eigen::Infinity>() /
           kYieldShare;
       if (opposed > 1.0) least = 0.0;
-      pace = std::max(pace, std::min(opposed, 1.05));
+      pace = std::max(pace, std::min(opposed, kYieldPace));
     }
     level.approach.advance(pace, level.served, least, dt);
   }
 }
 
-void Feedback::start() {
+void Springs::start() {
   for (Level& level : levels_) level.approach.allow(0.0);
   allow_return();
 }
 
-void Feedback::succeed(const Feedback& other) {
+void Springs::succeed(const Springs& other) {
   double served = 1.0 / static_cast<double>(std::max<std::size_t>(levels_.size(), 1));
   for (const Level& level : other.levels_) served = std::max(served, level.served);
   for (Level& level : levels_) level.approach.allow(served);
   allow_return();
 }
 
-void Feedback::absorb_jump() {
+void Springs::absorb_jump() {
   for (Level& level : levels_) {
     if (level.demand > level.asked + 1.0) level.approach.cap(std::max(level.served, 1.0));
   }
 }
 
-bool Feedback::made_progress() {
+bool Springs::made_progress() {
   bool progress = false;
   for (Level& level : levels_) {
     // A higher priority may have moved the arm away from this one.
@@ -155,11 +144,11 @@ bool Feedback::made_progress() {
   return progress;
 }
 
-void Feedback::allow_return() {
+void Springs::allow_return() {
   for (Level& level : levels_) level.nearest = std::max(level.nearest, level.distance);
 }
 
-bool Feedback::is_approaching() const {
+bool Springs::is_approaching() const {
   return std::any_of(levels_.begin(), levels_.end(),
                      [](const Level& level) { return level.approach.restrains(level.demand); });
 }

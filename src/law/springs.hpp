@@ -1,4 +1,4 @@
-// The feedback of one guide: its springs, level by level, and their damping.
+// The springs of one guide, level by level.
 
 #pragma once
 
@@ -10,19 +10,24 @@
 
 namespace poe_control {
 
-/// What the feedback needs to know of one tick.
+/// What a guide needs to know of one tick.
 struct Scene {
   const Settings& settings;
   const Arm& arm;
   const Tool& tool;
   const VectorXd& velocity;
   const VectorXd& wall_torque;
+
+  /// The fastest joint's speed, as a share of its limit.
+  double joint_share(const VectorXd& motion) const {
+    return motion.cwiseQuotient(arm.limits().speed).lpNorm<Eigen::Infinity>();
+  }
 };
 
 /// Built outside the real-time thread. From then on only `shape` may be called from elsewhere.
-class Feedback {
+class Springs {
  public:
-  explicit Feedback(Experts experts);
+  explicit Springs(Experts experts);
 
   const GainsShape& shape() const { return experts_.shape; }
 
@@ -32,17 +37,16 @@ class Feedback {
   /// −∂τ/∂q, less the turning of the Jacobians.
   const MatrixXd& stiffness(const Gains& gains);
 
-  /// The springs, cut to the approach speed and the force limit with the highest priority served
-  /// first, and the damping. `play` scales the velocity that the gains ask for.
-  const VectorXd& torque(const Scene& scene, const Gains& gains, double play);
+  /// Cut to the approach speed and the force limit, with the highest priority served first.
+  const VectorXd& torque(const Scene& scene);
 
-  /// Lets the approach speed's allowances follow the motion, after `torque`.
-  void advance(const Scene& scene, double dt);
+  /// Lets the allowances follow the motion, after `torque`. `slip` is what the damping resists.
+  void advance(const Scene& scene, const VectorXd& slip, double dt);
 
   /// Starts from no force at all.
   void start();
   /// Starts with the force that another guide had.
-  void succeed(const Feedback& other);
+  void succeed(const Springs& other);
   /// After new gains: if they moved the guide away, it must be approached afresh.
   void absorb_jump();
 
@@ -70,7 +74,6 @@ class Feedback {
   Experts experts_;
   std::vector<Level> levels_;
   VectorXd error_, pull_;  // e and P e, for all experts in turn.
-  VectorXd slip_;          // The velocity, less the one that the gains ask for.
   VectorXd torque_;
   MatrixXd weighted_, hessian_, stiffness_;
   bool at_force_limit_ = false;
