@@ -62,26 +62,6 @@ def read_yaml_documents(path: PathLike) -> list[Any]:
         raise InputError(f"{path}: is not text. Save it as plain text, in UTF-8.") from None
 
 
-def locate(path: PathLike, complaint: str) -> str:
-    """The file, and the line of the value that a msgspec validation error complains of."""
-    address = re.search(r"`\$([^`]*)`$", complaint)
-    keys = re.findall(r"[^][.]+", address[1]) if address else []
-    keys += re.findall(r"unknown field `([^`]*)`", complaint)
-    node, line = yaml.compose(_text(path), _Loader), None
-    for key in keys:
-        if isinstance(node, yaml.SequenceNode):
-            children = {str(index): (item, item) for index, item in enumerate(node.value)}
-        elif isinstance(node, yaml.MappingNode):
-            children = {str(name.value): (name, item) for name, item in node.value}
-        else:
-            break
-        if key not in children:
-            break
-        start, node = children[key]
-        line = start.start_mark.line + 1
-    return f"{path}, line {line}" if line else str(path)
-
-
 def _text(path: PathLike) -> str:
     if Path(path).is_file() and Path(path).stat().st_size > MAX_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_BYTES >> 20} MiB for YAML. Split it.")

@@ -1,11 +1,10 @@
-import msgspec
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
 from poe_control import InputError
-from poe_control.yaml_file import locate, read_yaml
+from poe_control.yaml_file import read_yaml
 
 BOMB = "a0: &a0 [1, 1]\n" + "".join(f"a{i + 1}: &a{i + 1} [*a{i}, *a{i}]\n" for i in range(50))
 
@@ -52,19 +51,6 @@ def test_mistakes_are_named_with_their_line(path, words):
     with pytest.raises(InputError) as caught:
         read_yaml(path)
     assert str(caught.value).startswith(str(path)) and words in str(caught.value)
-
-
-def test_a_validation_error_is_traced_to_its_line(path):
-    class Item(msgspec.Struct, forbid_unknown_fields=True):
-        size: int
-
-    class Task(msgspec.Struct):
-        items: list[Item]
-
-    path.write_text("items:\n  - size: 1\n  - size: 2\n    colour: red\n")
-    with pytest.raises(msgspec.ValidationError) as caught:
-        msgspec.convert(read_yaml(path), Task)
-    assert locate(path, str(caught.value)) == f"{path}, line 4"
 
 
 WORDS = st.text("abc xyz_:#-é", max_size=8)

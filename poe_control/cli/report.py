@@ -1,11 +1,9 @@
 """`poe-control report`."""
 
-from pathlib import Path
-
 import click
 
 import poe_control
-from poe_control.errors import InputError
+from poe_control.files import protect
 
 
 @click.command("report")
@@ -14,7 +12,6 @@ from poe_control.errors import InputError
 @click.option("--config", metavar="YAML", help="Settings, as in config/control.yaml.")
 def command(guide: str, output: str, config: str | None) -> None:
     """Picture a guide and its demonstrations, in one HTML page."""
-    if Path(output).resolve() in {Path(path).resolve() for path in (guide, config) if path}:
-        raise InputError(f"{output}: is also an input, and would be lost. Write to another file.")
+    protect([guide, config], [output])
     poe_control.write_report(guide, output, settings=poe_control.load_settings(config))
     click.echo(f"Wrote {output}")

@@ -18,6 +18,11 @@ def rises(column: Array) -> bool:
     return bool(column[0] >= 0 and (steps >= 0).all() and (steps.any() or not len(steps)))
 
 
+def ticks(column: Array) -> bool:
+    """Whether many values rise in steps that are all about alike."""
+    return len(column) > 5 and rises(column) and np.ptp(np.diff(column)) < 0.2 * np.ptp(column[:2])
+
+
 def clock_columns(table: Table, joints: list[int]) -> list[int]:
     """The column of the time, then that of its nanoseconds if they are apart. Or none."""
     titles = {

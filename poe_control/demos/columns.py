@@ -5,10 +5,11 @@ import re
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from poe_control.demos import names
 from poe_control.demos.checks import within_limits
-from poe_control.demos.clock import rises
+from poe_control.demos.clock import rises, ticks
 from poe_control.demos.header import column_list, find_family
 from poe_control.demos.table import Array, Table
 from poe_control.errors import InputError, UnknownNameError
@@ -43,17 +44,30 @@ def choose_columns(
             f"{table.source}: its header names x, y and z, so it holds Cartesian poses, not joint "
             f"angles. Record the joint positions. If they are there too: {_CHOOSE.lower()}."
         )
-    candidates = [
+    chosen = _by_values(table, robot, _candidates(table, titles, robot.dof), degrees)
+    if any(titles[column] for column in chosen):
+        if len({titles[column][:-1] for column in chosen}) == 1 and titles[chosen[0]][:-1]:
+            chosen.sort(key=lambda column: names.natural_order(table.names[column]))
+        found = ", ".join(table.names[column] for column in chosen)
+        _log.warning("%s: read %s as the joints, in that order.", table.source, found)
+    elif chosen[0] == 0 and ticks(table.preview[:, 0]):
+        _log.warning(
+            "%s: read column 0 as %s, but it rises like a clock. If so, a joint is missing.",
+            table.source, robot.joints[0],
+        )  # fmt: skip
+    return Choice(chosen)
+
+
+def _candidates(table: Table, titles: list[names.Words], dof: int) -> list[int]:
+    """The columns that neither their names, nor text at either end of the rows, rule out."""
+    numeric = np.isfinite(table.preview).any(axis=0)
+    inner = np.maximum.accumulate(numeric) & np.maximum.accumulate(numeric[::-1])[::-1]
+    return [
         column
         for column, title in enumerate(titles)
         if not (names.is_other(title) or names.is_time(title) or names.is_index(title))
-        and (len(titles) == robot.dof or np.isfinite(table.preview[:, column]).any())
+        and (len(titles) == dof or numeric[column] or (inner[column] and not title))
     ]
-    chosen = _by_values(table, robot, candidates, degrees)
-    if any(titles[column] for column in chosen):
-        found = ", ".join(table.names[column] for column in chosen)
-        _log.warning("%s: read %s as the joints, in that order.", table.source, found)
-    return Choice(chosen)
 
 
 def _as_given(table: Table, robot: Robot, text: str) -> list[int]:
@@ -97,7 +111,8 @@ def _by_values(table: Table, robot: Robot, candidates: list[int], degrees: bool)
     said = [names.angle_unit(names.words(table.names[column])) for column in candidates]
     degrees = degrees or "deg" in (table.unit, *said)
     fits = _runs_within_limits(np.radians(values) if degrees else values, robot)
-    plain = [at for at in fits if at <= clocks and _are_fingers(values[:, at + robot.dof :])]
+    others = {at: np.hstack([values[:, clocks:at], values[:, at + robot.dof :]]) for at in fits}
+    plain = [at for at in fits if _are_fingers(others[at])]
     if len(plain) == 1:
         return candidates[plain[0] : plain[0] + robot.dof]
     if len(fits) == 1 and fits[0] <= clocks:
@@ -121,9 +136,9 @@ def _by_values(table: Table, robot: Robot, candidates: list[int], degrees: bool)
 
 def _runs_within_limits(values: Array, robot: Robot) -> list[int]:
     """Where runs of columns start that could be joints. A few bad rows are named later."""
-    starts = range(values.shape[1] - robot.dof + 1)
-    runs = ((at, values[:, at : at + robot.dof]) for at in starts)
-    return [at for at, run in runs if within_limits(run, robot).all(axis=1).mean() >= 0.9]
+    runs = sliding_window_view(values, robot.dof, axis=1)
+    fitting = (within_limits(runs, robot) | np.isnan(runs)).all(axis=2)
+    return np.flatnonzero(fitting.mean(axis=0) >= 0.9).tolist()
 
 
 def _are_fingers(values: Array) -> bool:
@@ -134,4 +149,6 @@ def _are_fingers(values: Array) -> bool:
 def _shape_mend(table: Table, robot: Robot) -> str:
     if len(table.preview) == robot.dof:
         return "If it has a row for each joint, transpose it to a row for each pose."
+    if len(table.names) >= robot.dof and any(table.names):
+        return "If its header misleads, name the joints' columns with --columns."
     return "Check that it is a recording of this robot, or name another with --robot."

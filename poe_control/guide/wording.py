@@ -134,16 +134,17 @@ def _place(shape: held.Place) -> str:
 def _attitude(shape: held.Attitude, robot: Robot) -> str:
     frame = shape.frame or robot.tool
     body = body_name(frame, robot)
+    owner = "the tool" if frame == robot.tool else link_name(frame, robot)
     if isinstance(shape, held.Orientation):
         if shape.about is not None:
             return f"{body} does not turn about {_axis(shape.about)}"
         x, _, z = shape.rotation.T
         return (
-            f"{body} keeps its orientation, with the z axis of {link_name(frame, robot)} "
+            f"{body} keeps its orientation, with {owner}'s z axis "
             f"{_heading(z)} and its x axis {_heading(x)}"
         )
     assert isinstance(shape, held.Direction | held.Aim)
-    axis = f"the {_axis(shape.axis)} axis of {link_name(frame, robot)}"
+    axis = f"{owner}'s {_axis(shape.axis)} axis"
     angle = amount(shape.angle, "rad")
     if isinstance(shape, held.Aim):
         if any(shape.offset[:2]):

@@ -3,7 +3,9 @@
 import base64
 import hashlib
 import math
+import re
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import jinja2
@@ -31,6 +33,10 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,
     lstrip_blocks=True,
+)
+# A number or a place stays on one line, with its unit.
+_TEMPLATES.filters["unbroken"] = partial(
+    re.compile(r"(?<=[\d)]) (?=mm?\b)|(?<=\d,) ").sub, "\N{NO-BREAK SPACE}"
 )
 
 

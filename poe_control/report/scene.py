@@ -67,8 +67,8 @@ def thinned(items: list[Any], most: int) -> list[Any]:
 def _marked(shapes: list[held.Shape], robot: Robot) -> held.Shape:
     """The point that stands for a pose: the first that is held, or else the tool centre point."""
     options = [shape for shape in flatten(shapes) if shape.frame and not shape.relative_to]
-    places = [shape for shape in options if isinstance(shape, held.Place)]
-    return (places or [held.Shape(expert="", frame=robot.tool)])[0]
+    tool = held.Shape(expert="", frame=robot.tool)
+    return next((shape for shape in options if isinstance(shape, held.Place)), tool)
 
 
 def _links(model: pinocchio.Model, robot: Robot, pose: list[float]) -> Array:

@@ -60,8 +60,8 @@ def _visuals(root: ET.Element, robot: Robot) -> Iterator[Solid]:
                 half[2] = _numbers(shape, "length", "0")[0] / 2
             rotation = pinocchio.rpy.rpyToMatrix(_numbers(origin, "rpy"))
             placement = np.column_stack([rotation * half, _numbers(origin, "xyz")])
-            colour = _LIGHT if material is None else colours.get(material.get("name"), _LIGHT)
-            yield Solid(shape.tag, robot.links.index(link.get("name", "")), placement, colour)
+            paint = _LIGHT if material is None else colours.get(material.get("name"), _LIGHT)
+            yield Solid(shape.tag, robot.links.index(link.get("name", "")), placement, paint)
 
 
 def _skeleton(root: ET.Element, robot: Robot) -> Iterator[Solid]:

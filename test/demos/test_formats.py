@@ -65,6 +65,9 @@ DOCUMENTS = {
     "rows": lambda t, q: q,
     "rows under a header": lambda t, q: [NAMES[::-1], *(row[::-1] for row in q)],
     "one pose a key": lambda t, q: {f"pose_{i:02}": row for i, row in enumerate(q)},
+    "one record a key": lambda t, q: {
+        f"pose_{i:02}": dict(zip(NAMES, row, strict=True)) for i, row in enumerate(q)
+    },
     "in degrees": lambda t, q: {"units": "degrees", "poses": np.degrees(q).tolist()},
     "timed arrays": lambda t, q: {"dq": q[::-1], "q": q, "t": t, "robot": "panda"},
     "timed columns": lambda t, q: {
@@ -168,9 +171,10 @@ def test_a_size_that_is_only_declared_is_refused_before_it_is_read(refusal, tmp_
         ("[[0,0,0,-1,0,1,0],\n[0,0,0,-1,0,1,0],]", "line 2"),
         ("[[0,0,0,-1,0,1,0],[0,0,0,-1,0,1,0],[0,0,0,-1,0,1]]", "sample 3: has 6 values"),
         ("[[0,0,0,-1,0,1,0],[0,0,null,-1,0,1,0]]", "sample 2, column 2"),
+        ('{"names": ["joint2", "joint1"], "q": [[0,0,0,-1,0,1,0]]}', "names has 2 names"),
         ('{"experts": []}', "is a task file"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_bad_documents_are_refused_with_the_place(text, words, refusal, tmp_path):
     (tmp_path / "a.json").write_text(text)

@@ -81,6 +81,11 @@ TIMED = {
         [int(t), int(t % 1 * 1e9), "base", *NAMES[::-1], *r[::-1], *[0.0] * 7]
         for t, r in zip(TIMES, q, strict=True)]),
     "PlotJuggler": plotjuggler,
+    "PlotJuggler, fingers first": lambda q: table(
+        ["__time", *(f"/joint_states/position.{i}" for i in range(9))],
+        timed([[0.04, 0.04, *row] for row in q])),
+    "names in a cell": lambda q: table(
+        ["t", "name", "position"], timed([[f'"{NAMES[::-1]}"', r[::-1].tolist()] for r in q])),
 }  # fmt: skip
 UNTIMED = {
     "bare": lambda q: table(None, q),
@@ -91,6 +96,8 @@ UNTIMED = {
     "a delimiter at each end of line": lambda q: table([*NAMES, ""], [[*row, ""] for row in q]),
     "two files joined": lambda q: table(NAMES, q[:5]) + table(NAMES, q[5:]),
     "a padded title": lambda q: "Run 3 of 12,,,,,,\n,,,,,,\n" + table(None, q),
+    "labels": lambda q: table(["name", *NAMES], [[f"pose {i}", *row] for i, row in enumerate(q)]),
+    "numbered in another language": lambda q: table([f"Achse {i}" for i in SHUFFLE], q[:, SHUFFLE]),
     "Excel's hint": lambda q: "sep=;\n" + table(NAMES, q, ";"),
     "typeset minus signs": lambda q: table(NAMES, q).replace("-", "−"),
     "remarks on some rows": lambda q: table([*NAMES, "remark"], [[*q[0], "start"], *q[1:]]),
@@ -146,6 +153,10 @@ def test_a_recording_cut_anywhere_gives_its_whole_poses_and_no_wrong_one(
         assert np.allclose(found, poses[: len(found)], rtol=0, atol=1e-4)
 
 
+def test_a_last_line_typed_with_fewer_digits_is_not_taken_for_cut(poses, read, save):
+    assert len(read(save(table(NAMES, poses) + "0,-0.785,0,-2.356,0,1.571,0.785")).positions) == 13
+
+
 def test_a_pose_is_named_by_its_line(poses, read, save):
     recording = read(save("My poses\n\n" + table(NAMES, poses).replace("\n", "\n\n")))
     assert recording.place(1) == "poses.csv, line 7"
@@ -164,6 +175,8 @@ BAD = {
     "line 6, column 2 (panda_joint3): the cell is empty": lambda q: spoiled(q, ""),
     "line 6: has 8 columns, and the others have 7": lambda q: spoiled(q, "0,5"),
     "line 6, column 2 (panda_joint3): panda_joint3 is 3.1 rad, well": lambda q: spoiled(q, 3.1),
+    "line 1, column 3: panda_joint3 is NaN": lambda q: table(
+        None, timed(np.where(np.arange(7) == 2, np.nan, q))),
     "line 1: has 6 columns": lambda q: table(None, [q[0, :6], *q[1:]]),
     "line 13, column 0: '#N/A' is not": lambda q: table(None, [*q, ["#N/A"] * 7]),
     "has 6 columns that can be joint positions": lambda q: table(None, q[:, :6]),

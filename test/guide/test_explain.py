@@ -88,7 +88,7 @@ CASES = {
     "sphere of radius 200 mm about (0.500, 0.000, 0.100) m, within 2.0 mm": (
         spec.LogDistance(frame=TCP, target=(0.5, 0, 0.1)), gaussian([np.log(0.2)], 0.01)),
     "points straight down, within 1.1°": (spec.Axis(frame=TCP), gaussian([0, 0, -1], 0.02)),
-    "z axis of the tool centre point stays level": (
+    "The tool's z axis stays level": (
         spec.Axis(frame=TCP), gaussian([0.1, 0, 0], [0.7, 0.7, 0.02])),
     "stays 60° from pointing straight down": (
         spec.Axis(frame=TCP), gaussian([0, 0, -0.5], [0.6, 0.6, 0.02])),
@@ -235,7 +235,7 @@ def test_priorities_situations_notes_and_a_failed_run_are_told(panda):
         training=Training(converged=False),
     )
     text = str(explain(guide))
-    assert text.index("stays at") < text.index("As far as that allows, the z axis")
+    assert text.index("stays at") < text.index("As far as that allows, the tool's z axis")
     for words in ("Situation far", "spins freely about that axis", "Tilt the hand", "not converge"):
         assert words in text
     assert "\x1b" not in text

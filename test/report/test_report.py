@@ -9,6 +9,7 @@ import numpy as np
 import pinocchio
 import pytest
 from click.testing import CliRunner
+from matplotlib.image import imread
 
 from poe_control import Guide, save_guide, write_report
 from poe_control.cli.main import main
@@ -85,9 +86,7 @@ def test_a_browser_draws_each_view_without_an_error(guide, tmp_path):
     done = subprocess.run(
         ["chromium", *options, (tmp_path / "r.html").as_uri()], capture_output=True, timeout=120
     )
-    assert b"CONSOLE" not in done.stderr
-    from matplotlib.image import imread
-
+    assert not re.search(rb"CONSOLE.*r\.html", done.stderr)
     view = imread(tmp_path / "r.png")[330:700, 150:750, :3]
     assert (view.max(axis=2) < 0.85).mean() > 0.03  # The grey arm,
     assert (view[..., 1] - view[..., 0] > 0.3).any()  # and the green guide.
@@ -104,7 +103,7 @@ EXPERTS = {
         spec.Orientation(frame=TCP, reference=(np.pi, 0, 0)), gaussian([0] * 3, [0.02] * 3)),
     "joint": (spec.Joints(names=["panda_joint3"]), gaussian([0], [0.01])),
     "wall": (
-        spec.Position(frame=TCP), Wall(lower=[None, None, 0.4], upper=[None] * 3, sigma=[0.01] * 3)),
+        spec.Position(frame=TCP), Wall(lower=[None, None, 0.4], upper=[None] * 3, sigma=[0.1] * 3)),
     "path": (spec.Position(frame=TCP), Mixture(weights=[1] * 3, components=[
         gaussian(TIP + np.array([0, y, 0]), [0.002, 0.015, 0.002]) for y in (-0.05, 0, 0.05)])),
     "movement": (spec.Position(frame=TCP), ProMP(

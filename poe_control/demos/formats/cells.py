@@ -15,7 +15,7 @@ _RESPELL = str.maketrans(
 )
 # A number as spreadsheets guard it, as NumPy prints it, or with its unit.
 _DRESSED = re.compile(r"""(?:np\.float\d+\(|=?["']|\[)?([^\s"'()\]°]+?)[)"'\]]?\s*(°|deg|rad)?""")
-_BARE_LIST = re.compile(r"(?<![^\s,;|])([\[(][^][()]*[,;\s][^][()]*[\])])(?![^\s,;|])")
+_BARE_LIST = re.compile(r'"[^"]*"|(?<![^\s,;|])([\[(][^][()"]*[\])])(?![^\s,;|])')
 _BRACKETED = re.compile(r"(?:(?:array|tensor)\((?:'\w', )?)?[\[(](.*?)\]?\)?", re.DOTALL)
 _GROUPED = re.compile(r"\d{1,3}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(?:Z|[-+]\d\d:?\d\d)?")
@@ -53,8 +53,8 @@ def moment(cell: str) -> float:
 
 def split(line: str, delimiter: str | None) -> list[str]:
     """The cells of a line. Quotes or brackets keep a vector in one cell."""
-    if '"' not in line and ("[" in line or "(" in line):
-        line = _BARE_LIST.sub(r'"\1"', line)
+    if "[" in line or "(" in line:
+        line = _BARE_LIST.sub(lambda found: f'"{found[1]}"' if found[1] else found[0], line)
     if '"' not in line:
         return line.split(delimiter)
     line = (line if delimiter else line.replace("\t", " ").strip()).replace("\0", "")

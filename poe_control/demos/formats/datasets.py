@@ -1,5 +1,6 @@
 """Choosing the joint positions among the named arrays of an archive or a document."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import PurePosixPath
@@ -12,8 +13,8 @@ from poe_control.demos import limits, names
 from poe_control.demos.table import ArrayTable, NoPosesError, Table
 from poe_control.errors import InputError, UnknownNameError
 
-_LABELS = {"name", "names", "columns", "joints", "header", "labels"}
-_MOST_LABELS = 1000
+_LABELS = {"name", "names", "columns", "joints", "header", "labels", "order", "keys"}
+_ONE_JOINT = re.compile(r"joint(?!s|_?pos|_?ang)|(^|/)(q|j|a|theta)_?\d", re.IGNORECASE)
 _SURELY_TRANSPOSED = 100  # No pose has this many values, if there are as many rows as joints.
 
 
@@ -92,7 +93,7 @@ def _from_matrix(source: str, matrix: Dataset, datasets: list[Dataset], dof: int
     values = np.atleast_2d(np.squeeze(matrix.load()))
     if len(values) == dof and values.shape[1] > _SURELY_TRANSPOSED:
         values = values.T
-    labels = _labels(matrix, datasets, values.shape[1])
+    labels = _labels(source, matrix, datasets, values.shape[1])
     clock = _clock(matrix, datasets, len(values))
     return ArrayTable(source, values, labels, clock=clock, unit=_unit(matrix, datasets))
 
@@ -102,10 +103,8 @@ def _from_vectors(source: str, vectors: list[Dataset], datasets: list[Dataset], 
     lengths = [each.shape[0] for each in vectors]
     length = max(lengths, key=lengths.count)
     limits.check_shape(source, length, len(vectors))
-    jointly = [each for each in vectors if not names.POSITION.isdisjoint(each.words[-3:])]
-    columns = len(vectors) >= dof and (
-        not dof <= length <= dof + 3 or dof <= len(jointly) <= dof + 2
-    )
+    jointly = [each for each in vectors if _ONE_JOINT.search(each.name)]
+    columns = len(vectors) >= dof and (not dof <= length <= dof + 3 or len(jointly) >= dof)
     for each in jointly or vectors:
         if each.shape[0] != length:
             raise InputError(
@@ -117,7 +116,7 @@ def _from_vectors(source: str, vectors: list[Dataset], datasets: list[Dataset], 
     if columns:
         clock = _clock(vectors[0], datasets, length)
         return ArrayTable(source, values.T, [v.name for v in vectors], clock=clock, unit=unit)
-    return ArrayTable(source, values, _labels(vectors[0], datasets, length), unit=unit)
+    return ArrayTable(source, values, _labels(source, vectors[0], datasets, length), unit=unit)
 
 
 def _nearest(to: Dataset, candidates: list[Dataset]) -> list[Dataset]:
@@ -132,13 +131,24 @@ def _texts(dataset: Dataset) -> list[str]:
     return [v.decode(errors="replace") if isinstance(v, bytes) else str(v) for v in values]
 
 
-def _labels(matrix: Dataset, datasets: list[Dataset], width: int) -> list[str]:
+def _labels(source: str, matrix: Dataset, datasets: list[Dataset], width: int) -> list[str]:
+    """The names of the matrix's columns. Names of joints that do not fit it are not ignored."""
     lists = [
         each
         for each in datasets
-        if not each.numeric and each.shape == (width,) and _LABELS.intersection(each.words[-1:])
+        if not each.numeric and len(each.shape) == 1 and 1 < each.shape[0] <= limits.MAX_COLUMNS
     ]
-    return _texts(_nearest(matrix, lists)[0]) if lists and width <= _MOST_LABELS else []
+    lists = _nearest(matrix, [each for each in lists if _LABELS.intersection(each.words[-1:])])
+    for each in lists:
+        if each.shape == (width,):
+            return _texts(each)
+    for each in lists:
+        if sum("joint" in text.lower() for text in _texts(each)) > 1:
+            raise InputError(
+                f"{source}: {each.name} has {each.shape[0]} names, and each pose has {width} "
+                "values. Give each value one name."
+            )
+    return []
 
 
 def _clock(matrix: Dataset, datasets: list[Dataset], length: int) -> dict[str, NDArray[Any]]:

@@ -64,7 +64,7 @@ def _open_text(path: Path, dof: int, topic: str | None) -> Table:
     suffix = path.suffix.lower()
     if suffix in (".yaml", ".yml") or re.match(r"(---\s+)?header: *\n", start):
         return documents.open_yaml(path, dof, topic)
-    if suffix in (".json", ".jsonl") or re.match(r'(\[\s*)?\{\s*"', start):
+    if suffix in (".json", ".jsonl") or re.match(r'(\[\s*)?\{\s*"|\[\s*\[[^]]*,', start):
         return documents.open_json(path, dof, topic)
     if suffix in (".npy", ".npz", *_BAGS.values()) or re.search(r"[\0-\x08]", start.rstrip("\0")):
         raise InputError(

@@ -114,6 +114,10 @@ def _datasets(source: str, name: str, node: Any, depth: int) -> Iterator[Dataset
         raise _too_deep(source)
     if isinstance(node, dict) and node and list(map(str, node)) == list(map(str, range(len(node)))):
         node = list(node.values())  # As pandas writes a column.
+    if isinstance(node, dict) and len(node) > 1 and all(map(_is_flat_record, node.values())):
+        first, *others = node.values()
+        if all(other.keys() == first.keys() for other in others):
+            node = list(node.values())  # Poses by their names.
     if isinstance(node, list) and any(isinstance(item, dict) for item in node):
         records = [item if isinstance(item, dict) else {} for item in node]
         keys = dict.fromkeys(key for record in records for key in record)
@@ -130,6 +134,12 @@ def _datasets(source: str, name: str, node: Any, depth: int) -> Iterator[Dataset
         yield Dataset.of(name, values if numeric else np.array(list(map(str, node)), dtype=object))
     elif isinstance(node, str):
         yield Dataset.of(name, np.array(node, dtype=object))
+
+
+def _is_flat_record(node: Any) -> bool:
+    return isinstance(node, dict) and all(
+        not str(key).isdigit() and not isinstance(value, list | dict) for key, value in node.items()
+    )
 
 
 def _matrix(source: str, name: str, rows: list[Any]) -> Iterator[Dataset]:

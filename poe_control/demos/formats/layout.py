@@ -3,27 +3,17 @@
 import re
 from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from poe_control.demos import limits, names
 from poe_control.demos.formats import cells
+from poe_control.demos.formats.lines import COMMENT, Line
 from poe_control.demos.table import NoPosesError
 from poe_control.errors import InputError
 
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments.
-COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//)')
 _JOINT_NAME = re.compile(r"joint|^\W*[a-z]+[_ .\[]?\d\]?(\s*[(\[].*)?$", re.IGNORECASE)
 _UNIT = re.compile(r"[(\[]?(deg(rees?)?|°|rad(ians?)?|[mnuµ]?s|sec|mm?|Nm?|-|\w+/s)[)\]]?")
 _DECIMAL = re.compile(r"[-+]?\d+[.,]\d")
 _SAMPLE = 40  # Lines that are enough to tell the delimiter.
-
-
-class Line(NamedTuple):
-    """Text that is not blank. It is not `whole` if the file ends before its line break."""
-
-    number: int
-    text: str
-    whole: bool
 
 
 @dataclass(frozen=True)
@@ -50,6 +40,8 @@ class Layout:
 
 def find_layout(source: str, lines: list[Line]) -> Layout:
     body = [line for line in lines if not COMMENT.match(line.text)]
+    widest = max((line.text.count(mark) for line in body for mark in ",;\t"), default=0)
+    limits.check_limit(source, widest, limits.MAX_COLUMNS, "columns")
     sample = [line for line in body if line.whole or len(body) == 1][-_SAMPLE:]
     delimiter = max(cells.DELIMITERS, key=lambda delimiter: _score(sample, delimiter))
     raw = {line.number: cells.split(line.text, delimiter) for line in body}
@@ -73,7 +65,11 @@ def find_layout(source: str, lines: list[Line]) -> Layout:
 def _score(lines: list[Line], delimiter: str | None) -> tuple[int, int]:
     """How many numbers the delimiter sets apart, itself and then with those inside vectors."""
     rows = [cells.split(line.text, delimiter) for line in lines]
-    parted = sum(cells.count_numbers(cells.spread(row)) for row in rows if len(row) > 1)
+    parted = 0
+    for line, row in zip(lines, rows, strict=True):
+        # A space in the label of `pose 3,0.1,0.2,…` does not make a vector of the rest.
+        enclosed = delimiter is not None or bool(re.search(r'["[(]', line.text))
+        parted += cells.count_numbers(cells.spread(row) if enclosed else row) * (len(row) > 1)
     return parted, sum(map(cells.count_numbers, rows))
 
 

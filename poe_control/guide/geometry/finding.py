@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import product
+from typing import Any
 
 import msgspec
 import numpy as np
@@ -225,7 +226,7 @@ def _with_circles(shapes: list[Shape]) -> list[Shape]:
         ):
             radius = float(np.sqrt(sphere.radius**2 - height**2))
             radial = np.hypot(sphere.sigma * sphere.radius, plane.sigma * height) / radius
-            fields = msgspec.structs.asdict(sphere) | {
+            fields: dict[str, Any] = msgspec.structs.asdict(sphere) | {
                 "centre": sphere.centre - height * plane.normal,
                 "radius": radius,
                 "sigma": np.sort(np.concatenate([radial, plane.sigma])),

@@ -88,7 +88,7 @@ def _figures(shape: held.Shape, shown: Array, owner: tuple[str, str]) -> list[Fi
             ends = _extent(shown - shape.centre, shape.direction)
             return [Stroke(*owner, shape.centre + ends[:, None] * shape.direction)]
         case held.Plane():
-            return _patch(shape.normal, shape.normal @ shape.centre, shown, owner)
+            return _patch(shape.normal, float(shape.normal @ shape.centre), shown, owner)
         case held.Sphere():
             return _globe(shape.centre, shape.radius, owner)
         case held.Circle():

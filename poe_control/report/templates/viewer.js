@@ -201,7 +201,7 @@ class Viewer {
       this.disc(place(view, centre), "paper", 6.5, 1);
       this.disc(place(view, centre), "guide", 5, 1);
     } else if (kind === "Stroke") {
-      this.stroke(onScreen(points), "guide", 2, 0.9);
+      this.strokeAmongSolids(onScreen(points));
     } else if (kind === "Arrow") {
       const [from, to] = onScreen([tail, head]);
       const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
@@ -209,6 +209,22 @@ class Viewer {
         [Math.cos, Math.sin].map((f, i) => to[i] - 9 * this.pixel * f(heading + side));
       this.stroke([from, to, barb(0.45), to, barb(-0.45)], "guide", 2, 1);
     }
+  }
+
+  // Faint throughout, and then in full wherever the arm is not in front of it.
+  strokeAmongSolids(points) {
+    this.stroke(points, "guide", 2, 0.25);
+    const runs = [[]];
+    points.slice(1).forEach((to, i) => {
+      const from = points[i];
+      const steps = clamp(Math.ceil(Math.hypot(to[0] - from[0], to[1] - from[1]) / 3), 1, 500);
+      for (let step = 0; step <= steps; step++) {
+        const at = from.map((value, k) => value + ((to[k] - value) * step) / steps);
+        if (!this.raster.hides(at)) runs.at(-1).push(at);
+        else if (runs.at(-1).length) runs.push([]);
+      }
+    });
+    for (const run of runs) this.stroke(run, "guide", 2, 0.9);
   }
 
   line(points, ...style) {
