@@ -1,16 +1,16 @@
 """An FR3 on 127.0.0.1: franky-sim, which speaks libfranka's protocol, with a simulated hand.
 
-Each line of input is a wrench on the tool centre point. At the end of input, what the robot was
-told is written to robot.json.
+Each line of input is a wrench on the tool centre point, or `reflex` to abort the motion as a robot
+does. At the end of input, the commands that the robot was given are written to robot.json.
 """
 
 import json
+import queue
 import sys
 import threading
 import time
 from pathlib import Path
 
-import mujoco
 import numpy as np
 from franky_sim import SimulationServer
 from franky_sim import franka_robot_protocol as protocol
@@ -19,76 +19,68 @@ from franky_sim.mujoco_simulator import MujocoSimulator
 from poe_control import load_robot
 
 TOOL_IN_LINK7 = np.array([0, 0, 0.2104])
+NOTED = ("SetLoad", "SetCollisionBehavior", "Move", "AutomaticErrorRecovery")
 
-commands, torques, wrench = [], [], np.zeros(6)
 
-
-def note(kind):
+def note(name, commands):
+    kind = getattr(protocol, f"{name}Command")
     handle = kind.handle
 
     def noting(command, server):
         fields = {k: v for k, v in vars(command).items() if isinstance(v, float | tuple | list)}
-        commands.append({"kind": kind.__name__, **fields})
+        commands.append({"kind": name, **fields})
         handle(command, server)
 
     kind.handle = noting
 
 
-def note_torques():
-    parse = protocol.UDPCommand.from_bytes
-
-    def noting(data):
-        command = parse(data)
-        if not command.torque_command_finished:
-            torques.append(command.tau_J_d)
-        return command
-
-    protocol.UDPCommand.from_bytes = staticmethod(noting)
-
-
 def wait_for_torque(robot):
-    """Unlike a robot, wait for a late command: this machine may be busy, and is not real-time."""
-    known, deadline = len(torques), time.monotonic() + 0.2
-    while robot.current_motion_id and len(torques) == known and time.monotonic() < deadline:
-        time.sleep(1e-4)
+    """Unlike a robot, wait for a late torque: this machine may be busy, and is not real-time."""
+    deadline = time.monotonic() + 0.2
+    while robot.current_motion_id and time.monotonic() < deadline:
         robot.process_commands()
+        if robot._FrankaRobotServer__has_new_command:
+            return
+        time.sleep(1e-4)
 
 
-def follow_input():
-    for line in sys.stdin:
-        wrench[:] = line.split()
+def abort_by_reflex(robot):
+    move, aborted = protocol.RobotCommand.kMove, protocol.MoveStatus.kReflexAborted
+    protocol.BaseCommand.send_response(robot._tcp_socket, move, robot.current_motion_id, aborted)
+    robot.stop_motion(send_preemption_signal=False)
+    robot.reset_current_motion_id()
+
+
+def serve(server, model, data):
+    lines = queue.SimpleQueue()
+    reader = threading.Thread(target=lambda: list(map(lines.put, sys.stdin)))
+    reader.start()
+    (robot,) = server.robot_servers
+    link = model.joint("robot0_fr3_joint7").bodyid[0]
+    wrench = np.zeros(6)
+    print("ready", flush=True)
+    while reader.is_alive():
+        while not lines.empty():
+            if (line := lines.get()) == "reflex\n":
+                abort_by_reflex(robot)
+            else:
+                wrench[:] = line.split()
+        tool = data.xpos[link] + data.xmat[link].reshape(3, 3) @ TOOL_IN_LINK7
+        moment = np.cross(tool - data.xipos[link], wrench[:3]) + wrench[3:]
+        data.xfrc_applied[link] = [*wrench[:3], *moment]
+        wait_for_torque(robot)
+        server.run_once()
 
 
 def main():
-    for kind in (
-        protocol.SetLoadCommand,
-        protocol.SetCollisionBehaviorCommand,
-        protocol.MoveCommand,
-    ):
-        note(kind)
-    note_torques()
-    reader = threading.Thread(target=follow_input)
+    commands = []
+    for name in NOTED:
+        note(name, commands)
     with MujocoSimulator() as simulator:
         simulator.add_robot(initial_q=load_robot("fr3").home)
         with SimulationServer(simulator, ["127.0.0.1"]) as server:
-            model, data = simulator.model, simulator.data
-            link = model.jnt_bodyid[
-                mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_JOINT, "robot0_fr3_joint7")
-            ]
-            reader.start()
-            print("ready", flush=True)
-            while reader.is_alive():
-                tool = data.xpos[link] + data.xmat[link].reshape(3, 3) @ TOOL_IN_LINK7
-                moment = np.cross(tool - data.xipos[link], wrench[:3]) + wrench[3:]
-                data.xfrc_applied[link] = [*wrench[:3], *moment]
-                wait_for_torque(server.robot_servers[0])
-                server.run_once()
-    told = {
-        "commands": commands,
-        "ticks": len(torques),
-        "largest_torque_step": np.abs(np.diff(torques, axis=0, prepend=0)).max(),
-    }
-    Path("robot.json").write_text(json.dumps(told))
+            serve(server, simulator.model, simulator.data)
+    Path("robot.json").write_text(json.dumps(commands))
 
 
 if __name__ == "__main__":

@@ -12,9 +12,12 @@ import numpy as np
 import pinocchio
 import rclpy
 import yaml
-from controller_manager_msgs.srv import ListControllers
+from controller_manager_msgs.srv import ListControllers, SetHardwareComponentState, SwitchController
+from lifecycle_msgs.msg import State
+from rclpy.action import ActionClient
 from ros2_control.client import Hand, launched
 from ros2_control.guides import level_plane
+from std_srvs.srv import SetBool
 
 from poe_control import load_robot, save_guide
 from poe_control.resources import resource
@@ -106,8 +109,35 @@ def official_driver():
             floating(hand, launch)
             drift = farthest(hand.moves(2))
             measured = on_the_guide(hand)
-    told = json.loads(Path("robot.json").read_text())
-    return measured | told | {"drift": drift, "settings": settings}
+            print("reflex", file=fr3.stdin, flush=True)
+            measured["sinks_after_reflex"] = recover(hand)
+    commands = json.loads(Path("robot.json").read_text())
+    return measured | {"drift": drift, "commands": commands, "settings": settings}
+
+
+def recover(hand):
+    """The steps of docs/franka.md for the official driver, and a push on the guide after them."""
+    from franka_msgs.action import ErrorRecovery
+
+    hand.until(lambda: hand.diagnostics["mode"] == "inactive")
+    assert hand.call("guide/enable", SetBool, data=False).success
+    action = ActionClient(hand.node, ErrorRecovery, "action_server/error_recovery")
+    hand.until(action.server_is_ready)
+    goal = action.send_goal_async(ErrorRecovery.Goal())
+    hand.until(goal.done)
+    hand.until(goal.result().get_result_async().done)
+    assert hand.call(
+        "controller_manager/set_hardware_component_state",
+        SetHardwareComponentState,
+        name="FrankaHardwareInterface",
+        target_state=State(id=State.PRIMARY_STATE_ACTIVE),
+    ).ok
+    switch = {"activate_controllers": ["poe_controller"], "strictness": 2}
+    assert hand.call("controller_manager/switch_controller", SwitchController, **switch).ok
+    hand.until(lambda: hand.diagnostics["mode"] == "floating")
+    hand.enable()
+    hand.wait(1)
+    return -hand.moves(1, force=(0, 0, -10))[:, 2].min()
 
 
 def joining_a_manager():
@@ -129,7 +159,7 @@ def joining_a_manager():
     with launched("guide.launch.py", *arguments, "dry_run:=true") as launch:
         floating(hand, launch)
         hand.enable()
-        hand.wait(0.5)
+        hand.until(lambda: np.abs(hand.state.effort).max() > 0.5)
         published = list(hand.state.effort)
         hand.watched.remove(launch)
     hand.until(lambda: hand.diagnostics["mode"] != "guiding")

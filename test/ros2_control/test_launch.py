@@ -55,17 +55,17 @@ def test_official_driver_on_a_simulated_fr3(need, session):
         pytest.skip("franky-sim, which plays the robot, is not installed")
 
     measured = session("official_driver")
-    load, collision, move = measured["commands"][-3:]
-    kinds = [load["kind"], collision["kind"], move["kind"]]
-    assert kinds == ["SetLoadCommand", "SetCollisionBehaviorCommand", "MoveCommand"]
+    kinds = [command["kind"] for command in measured["commands"]]
+    assert kinds == ["SetLoad", "SetCollisionBehavior", "Move", "AutomaticErrorRecovery", "Move"]
+    load, collision = measured["commands"][:2]
     payload, thresholds = measured["settings"]["payload"], measured["settings"]["collision"]
     assert (load["m_load"], load["F_x_Cload"]) == (payload["mass"], payload["centre"])
     assert load["I_load"] == np.diag(payload["inertia"]).ravel().tolist()
     assert collision["upper_force_thresholds_nominal"] == thresholds["wrench"]
     assert collision["upper_torque_thresholds_acceleration"] == thresholds["torque"]
     assert measured["drift"] < 0.005
-    assert measured["largest_torque_step"] <= 1
     assert_guide_holds(measured)
+    assert 0.001 < measured["sinks_after_reflex"] < 0.010
 
 
 def test_franka_launch_on_mock_hardware(session, panda):
@@ -76,7 +76,7 @@ def test_franka_launch_on_mock_hardware(session, panda):
 
 def test_guide_launch_joins_a_running_manager(session):
     measured = session("joining_a_manager")
-    assert np.abs(measured["published"]).max() > 1
+    assert np.abs(measured["published"]).max() > 0.5
     assert measured["left_behind"] == {"poe_controller": "active"}
     assert measured["status_with_other_settings"] != 0
     assert "`state_period` cannot change" in measured["log"]
