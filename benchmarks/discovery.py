@@ -28,7 +28,7 @@ def trial(robot, kinds, count, rng):
     right = found == wanted
     if shown.joint is not None:  # The posture holds it, and no other.
         right &= list(np.flatnonzero(shown.poses.std(0) < WIDE_JOINT)) == [shown.joint]
-    return right, bool(found - wanted - implied(wanted)), found
+    return right, bool(found - wanted - implied(wanted))
 
 
 def implied(kinds):
@@ -54,11 +54,9 @@ def main():
     for number, kinds in enumerate(KINDS):
         rng = np.random.default_rng([options.seed, number])
         results = [[trial(r, kinds, n, rng) for _ in range(options.trials)] for r, n in cases]
-        totals.append(np.mean([[each[:2] for each in case] for case in results], axis=1))
+        totals.append(np.mean(results, axis=1))
         cells = [f"{sum(each[0] for each in case)}/{options.trials}" for case in results]
         print(f"| {' and '.join(kinds) or 'nothing'} | {' | '.join(cells)} |", flush=True)
-        if options.seed == 0:
-            print([[e[2] for e in c if not e[0]] for c in results])
     for title, shares in zip(("Right", "Invented"), np.mean(totals, axis=0).T, strict=True):
         print(f"| **{title}** |", " | ".join(f"**{100 * share:.1f} %**" for share in shares), "|")
 

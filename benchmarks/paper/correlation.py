@@ -4,8 +4,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from scipy.spatial.distance import pdist
 from showing import Hand, expert
+from truths import known, truth
 
-from paper.common import known, p_value, table, truth
+from paper.common import p_value, table
 from poe_control import learn, load_robot, sample
 
 ROBOT = load_robot("panda")

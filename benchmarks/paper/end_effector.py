@@ -6,11 +6,11 @@ import matplotlib.pyplot as plt
 import numpy as np
 import torch
 import zuko
-from msgspec.structs import replace
 from showing import Hand, expert
 from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
+from truths import known, truth
 
-from paper.common import known, mmd, spread, table, truth
+from paper.common import mmd, spread, table
 from poe_control import learn, load_robot, sample
 
 OFFSET, SIGMA = (0.05, 0.02, 0.1), 0.005
@@ -105,12 +105,9 @@ def conditional(seeds):
             [np.hstack([np.tile(at, (1000, 1)), q]) for at, q in zip(GIVEN, demos, strict=True)]
         )
         mixture = GaussianMixture(20, random_state=seed, tol=0.01).fit(joined)
-        tool, posture = guide.situation().experts
         for target, poses in zip(TESTED.values(), held_out, strict=True):
-            moved = replace(tool, distribution=replace(tool.distribution, mean=list(target)))
-            scores["PoE"].append(
-                score(sample(truth(ROBOT, [moved, posture]), 500, seed=seed + 1), poses)
-            )
+            drawn = sample(guide, 500, targets={"tool": target}, seed=seed + 1)
+            scores["PoE"].append(score(drawn, poses))
             scores["Mixture regression"].append(score(regress(mixture, target, seed), poses))
     rows = {
         name: [spread(v, ".1e") for v in np.reshape(values, (-1, 3)).T]

@@ -5,8 +5,9 @@ import numpy as np
 import pinocchio
 from planar import chain, in_plane, planar_robot
 from showing import expert
+from truths import known, truth
 
-from paper.common import divergence, known, smoothed, spread, table, truth, unranked
+from paper.common import divergence, smoothed, spread, table, unranked
 from poe_control import learn, sample
 
 SAMPLES = 1000

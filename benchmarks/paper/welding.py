@@ -3,8 +3,9 @@
 import matplotlib.pyplot as plt
 import numpy as np
 from showing import Hand, expert, prioritised_poses, tilt
+from truths import known, truth
 
-from paper.common import known, mmd, spread, table, truth
+from paper.common import mmd, spread, table
 from paper.hierarchy import variants
 from poe_control import learn, load_robot, sample
 

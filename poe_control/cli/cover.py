@@ -3,7 +3,7 @@ from typing import Any
 import click
 
 import poe_control
-from poe_control.files import write_csv
+from poe_control.files import protect, write_csv
 
 
 @click.command()
@@ -25,6 +25,7 @@ def command(path: str, output: str, save_guide: str | None, **options: Any) -> N
     """Plan a trajectory that visits a guide's product evenly."""
     import numpy as np
 
+    protect([path], [output, save_guide])
     guide = poe_control.load_guide(path)
     coverage = poe_control.cover(guide, **options)
     write_csv(

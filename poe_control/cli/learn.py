@@ -1,10 +1,9 @@
-from pathlib import Path
 from typing import Any
 
 import click
 
 import poe_control
-from poe_control.errors import InputError
+from poe_control.files import protect
 
 
 @click.command()
@@ -26,12 +25,9 @@ from poe_control.errors import InputError
 @click.option("--seed", type=int, default=0, help="The same seed repeats a run.")
 def command(demos: tuple[str, ...], output: str, save_task: str | None, **options: Any) -> None:
     """Train a guide on demonstrations: files, bags or folders."""
-    inputs = {Path(path).resolve() for path in (*demos, options["task"], options["robot"]) if path}
-    for path in filter(None, (output, save_task)):
-        if Path(path).resolve() in inputs:
-            raise InputError(f"{path}: is also an input, and would be lost. Write to another file.")
+    protect([*demos, options["task"], options["robot"]], [output, save_task])
     guide = poe_control.learn(demos, progress=click.get_text_stream("stderr").isatty(), **options)
     poe_control.save_guide(guide, output)
     if save_task:
         poe_control.save_task(guide, save_task)
-    click.echo(f"Wrote {output}")
+    click.echo(f"{poe_control.explain(guide)}\n\nWrote {output}".encode())

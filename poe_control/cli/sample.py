@@ -1,7 +1,7 @@
 import click
 
 import poe_control
-from poe_control.files import write_csv
+from poe_control.files import protect, write_csv
 
 
 @click.command()
@@ -12,6 +12,7 @@ from poe_control.files import write_csv
 @click.option("--seed", type=int, default=0, help="The same seed repeats a run.")
 def command(path: str, count: int, output: str, situation: str | None, seed: int) -> None:
     """Draw configurations from a guide's product."""
+    protect([path], [output])
     guide = poe_control.load_guide(path)
     write_csv(
         output, guide.robot.joints, poe_control.sample(guide, count, situation=situation, seed=seed)

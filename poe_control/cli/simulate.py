@@ -3,7 +3,7 @@ import math
 import click
 
 import poe_control
-from poe_control.files import write_csv
+from poe_control.files import protect, write_csv
 
 
 class _Numbers(click.ParamType):
@@ -47,6 +47,7 @@ def command(
     """Run a guide on the simulated arm, with no ROS, repeatably."""
     import numpy as np
 
+    protect([path, config], [output])
     guide = poe_control.load_guide(path)
     run = poe_control.simulate(
         guide,

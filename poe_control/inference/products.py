@@ -1,5 +1,12 @@
 """A guide's situation as a product in torch."""
 
+from collections.abc import Mapping
+
+import numpy as np
+from msgspec.structs import replace
+from numpy.typing import ArrayLike
+
+from poe_control.errors import InputError
 from poe_control.experts.densities import build_density
 from poe_control.experts.movement import movement_product
 from poe_control.experts.product import Expert, Product
@@ -22,3 +29,21 @@ def product_of(
             poses.append(Expert(transform, build_density(form), expert.priority))
     product = Product.of(kinematics, poses)
     return movement_product(product, movements) if movements else product
+
+
+def with_targets(guide: Guide, situation: str | None, targets: Mapping[str, ArrayLike]) -> Guide:
+    """That one situation, with experts moved as messages on /guide/targets would move them."""
+    from poe_control.control.targets import Target, placed_parts
+
+    chosen = guide.situation(situation)
+    experts = {expert.name: expert for expert in chosen.experts}
+    poses = np.array(chosen.demonstrations or [guide.robot.home])
+    for name, pose in targets.items():
+        if not placed_parts(chosen.expert(name).transform):
+            raise InputError(f"expert {name!r} has no place in space, and so no target to move.")
+        position, quaternion = np.split(np.ravel(pose), [3])
+        target = Target(experts[name], guide.robot, poses)
+        target.request(position, quaternion if quaternion.size else [0, 0, 0, 1], "")
+        target.advance(np.inf, np.inf)
+        experts[name] = target.expert()
+    return replace(guide, situations=[replace(chosen, experts=list(experts.values()))])

@@ -1,10 +1,11 @@
 """What a guide's product can be asked: samples, its normalising constant and its modes."""
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
 import torch
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from torch import Tensor
 
 from poe_control.errors import InputError
@@ -17,7 +18,7 @@ from poe_control.guide.forms import spline_basis
 from poe_control.guide.guide import Guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.modes import modes_from
-from poe_control.inference.products import product_of
+from poe_control.inference.products import product_of, with_targets
 from poe_control.inference.seeding import seeded
 
 Array = NDArray[np.float64]
@@ -32,10 +33,16 @@ def sample(
     n: int,
     *,
     situation: str | None = None,
+    targets: Mapping[str, ArrayLike] | None = None,
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> Array:
-    """(n, dof): configurations drawn from the product. Those of a movement are at random times."""
+    """(n, dof): configurations drawn from the product. Those of a movement are at random times.
+
+    `targets` moves experts first, each to a position or to (x, y, z, qx, qy, qz, qw).
+    """
+    if targets:
+        guide = with_targets(guide, situation, targets)
     product = product_of(guide, situation, custom)
     with seeded(seed) as generator:
         q = _draw(product, n, generator)

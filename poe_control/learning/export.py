@@ -1,44 +1,40 @@
 """From a trained model to the plain data of a guide."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from torch import Tensor
 
-from poe_control.experts.algebra import diagonal
+from poe_control.experts.algebra import diagonal, eye
 from poe_control.guide.guide import Expert
-from poe_control.learning.doubts import unsettled
+from poe_control.learning.joint import Trained
 from poe_control.learning.model import Model
 
 
-def experts_of(
-    model: Model, theta: Tensor, covariance: Tensor | None, situation: int
-) -> list[Expert]:
-    """With the `covariance` of θ, learned points and means get their standard errors."""
+def experts_of(model: Model, trained: Trained, situation: int, worth: float) -> list[Expert]:
+    """`worth` is how much of an independent observation a pose is, which widens error bars."""
     experts = []
-    for m, (transform, density, priority) in enumerate(model.product(theta, situation).experts):
-        blocks = {} if covariance is None else model.covariances(covariance, m, situation)
+    for m, (transform, density, priority) in enumerate(
+        model.product(trained.theta, situation).experts
+    ):
+        fit = model.fits[m]
         errors = {
-            name.removeprefix("transform."): diagonal(block).sqrt().tolist()
-            for name, block in blocks.items()
-            if name == "mean" or name.startswith("transform.")
+            name.removeprefix("transform."): diagonal(
+                blocks[fit.parameters[name].index(situation)]
+            ).sqrt()
+            for name, blocks in fit.covariances.items()
         }
+        if trained.fisher is not None and "mean" not in errors and model.learns(m, "mean"):
+            covariance = (worth * trained.fisher + eye(model.size)).inverse()
+            errors["mean"] = model.standard_error(covariance, m, "mean", situation)
         experts.append(
             Expert(
-                name=model.fits[m].name,
+                name=fit.name,
                 transform=transform.export(),
                 distribution=density.export(),
                 priority=priority,
-                errors=errors,
+                errors={name: error.tolist() for name, error in errors.items()},
             )
         )
     return experts
-
-
-def doubts_of(model: Model, covariance: Tensor, situation: int) -> Iterator[str]:
-    for m, fit in enumerate(model.fits):
-        for name, block in model.covariances(covariance, m, situation).items():
-            yield from unsettled(fit, name, block)
 
 
 def rows(poses: Tensor | np.ndarray) -> list[list[float]]:

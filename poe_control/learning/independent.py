@@ -1,7 +1,8 @@
 """Fitting one expert as if no other existed: the baseline, and where joint training starts."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import torch
@@ -13,6 +14,7 @@ from poe_control.experts.distributions.base import Parameter, Space, given, star
 from poe_control.experts.distributions.normal import Normal
 from poe_control.experts.product import Expert
 from poe_control.experts.transforms import CustomFunctions, build_transform
+from poe_control.experts.transforms.base import Transform, within
 from poe_control.learning.network import fit_network
 from poe_control.learning.task import ExpertTask, Unknowns
 from poe_control.robot.kinematics import Arm
@@ -30,16 +32,21 @@ class Fit:
     priority: int
     of_transform: dict[str, Parameter]
     of_family: dict[str, Parameter]
+    # Of some parameters by name, each (situations or 1, n, n). See `doubts.with_error_bars`.
+    covariances: dict[str, Tensor] = field(default_factory=dict)
 
     @property
     def parameters(self) -> dict[str, Parameter]:
         return self.of_family | {f"transform.{path}": p for path, p in self.of_transform.items()}
 
+    def transform(self, values: Mapping[str, Tensor]) -> Transform[Any]:
+        return self.space.transform.bound(within("transform", values))
+
     def expert(self, values: Mapping[str, Tensor]) -> Expert:
         """The expert for one value of each of `parameters`."""
-        bound = {path: values[f"transform.{path}"] for path in self.of_transform}
-        density = self.family.density(self.space, values)
-        return Expert(self.space.transform.bound(bound), density, self.priority)
+        return Expert(
+            self.transform(values), self.family.density(self.space, values), self.priority
+        )
 
     def start(self, situation: int) -> Expert:
         return self.expert(starting_values(self.parameters, situation))

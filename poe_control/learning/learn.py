@@ -126,7 +126,7 @@ class _Learner:
             raise InputError(f"{self.task.source}: `priority: learn` needs joint training.")
 
         situations = [self._situation(model, trained, s) for s in range(len(demos))]
-        self.notes += doubts.few_poses(min(map(len, demos)))
+        self.notes += doubts.notes(model.fits, self.evidence)
         recordings = [recording for part in self.evidence for recording in part.recordings]
         training = Training(
             sources=list(dict.fromkeys(Path(recording.source).name for recording in recordings)),
@@ -137,8 +137,9 @@ class _Learner:
             gain=trained.gain,
             mismatch=trained.mismatch,
         )
-        notes = list(dict.fromkeys(self.notes))
-        return Guide(robot=self.task.robot, situations=situations, notes=notes, training=training)
+        return Guide(
+            robot=self.task.robot, situations=situations, notes=self.notes, training=training
+        )
 
     def _fit(self, evidence: Sequence[Evidence]) -> list[Fit]:
         return fit_independently(
@@ -159,7 +160,11 @@ class _Learner:
                     f"The pose at {part.places[row]} does not fit the others, and was left out."
                 )
                 fits = None
-        return Model(self.kinematics, fits or self._fit(self.evidence))
+        fits = fits or self._fit(self.evidence)
+        return Model(
+            self.kinematics,
+            [doubts.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
+        )
 
     def _train(self, model: Model, method: Method, start: Guide | None) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]
@@ -177,13 +182,8 @@ class _Learner:
         self.bar.update()
 
     def _situation(self, model: Model, trained: joint.Trained, s: int) -> Situation:
-        part, covariance = self.evidence[s], None
-        if trained.fisher is not None:
-            # Poses along a motion tell less than as many separate ones. The prior bounds the doubt.
-            worth = float(np.concatenate([each.worth for each in self.evidence]).mean())
-            covariance = (worth * trained.fisher + torch.eye(model.size)).inverse()
-            self.notes += export.doubts_of(model, covariance, s)
-        experts = export.experts_of(model, trained.theta, covariance, s)
+        part, worth = self.evidence[s], np.concatenate([e.worth for e in self.evidence]).mean()
+        experts = export.experts_of(model, trained, s, float(worth))
         for m, expert in enumerate(self.experts):
             if isinstance(expert.family, ProMP):
                 with located(f"{self.task.source}: expert {expert.name!r}"):

@@ -56,7 +56,7 @@ class Model:
         scores, arm = q.new_zeros(len(q), self.size), self.kinematics(q)
         for m, fit in enumerate(self.fits):
             values, parameters = self.values(theta, m, situation), fit.parameters
-            names = [name for name in values if (m, name) in self._slots]
+            names = [name for name in values if self.learns(m, name)]
             if not names:
                 continue
             for name in names:
@@ -71,15 +71,13 @@ class Model:
                 scores[:, columns] = (gradient * self._scale(m, name, situation)).flatten(1)
         return scores
 
-    def covariances(self, covariance: Tensor, m: int, situation: int) -> dict[str, Tensor]:
-        """That of each of expert m's learned parameters, flattened, given the covariance of θ."""
-        blocks = {}
-        for name, parameter in self.fits[m].parameters.items():
-            if parameter.scale is not None:
-                slots = self._slots[m, name][parameter.index(situation)].flatten()
-                scale = self._scale(m, name, situation).flatten()
-                blocks[name] = covariance[slots][:, slots] * torch.outer(scale, scale)
-        return blocks
+    def learns(self, m: int, name: str) -> bool:
+        return (m, name) in self._slots
+
+    def standard_error(self, covariance: Tensor, m: int, name: str, situation: int) -> Tensor:
+        """That of one of expert m's learned parameters, given the covariance of θ."""
+        slots = self._slots[m, name][self.fits[m].parameters[name].index(situation)]
+        return covariance.diagonal()[slots].sqrt() * self._scale(m, name, situation)
 
     def _scale(self, m: int, name: str, situation: int) -> Tensor:
         parameter = self.fits[m].parameters[name]

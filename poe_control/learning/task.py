@@ -126,11 +126,7 @@ def load_task(task: PathLike | Mapping[str, Any], robot: PathLike | Robot | None
                 raise InputError("two experts have this name. Rename one.")
     # Where some have a priority, those without come last.
     ranked = [entry.priority for entry in entries if entry.priority is not None]
-    last = (
-        max([len(entries), *(rank for rank in ranked if isinstance(rank, int))]) + 1
-        if ranked
-        else 1
-    )
+    last = max([len(ranked), *(rank for rank in ranked if isinstance(rank, int))]) + 1
     for entry in entries:
         with located(f"{source}: expert {entry.name!r}"):
             experts.append(_expert(entry, robot, last))

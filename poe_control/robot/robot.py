@@ -1,10 +1,11 @@
 """A robot as plain data."""
 
+import xml.etree.ElementTree as ET
 from typing import TYPE_CHECKING
 
 import msgspec
 
-from poe_control.errors import UnknownNameError
+from poe_control.errors import InputError, UnknownNameError
 
 if TYPE_CHECKING:
     import pinocchio
@@ -39,6 +40,16 @@ class Robot(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         for field in ("lower", "upper", "velocity", "effort", "home", "rotor_inertia"):
             if len(getattr(self, field)) != self.dof:
                 raise ValueError(f"`{field}` needs {self.dof} values, one a joint")
+        if not all(low < high for low, high in zip(self.lower, self.upper, strict=True)):
+            raise ValueError("each of `lower` must lie below that of `upper`")
+        try:
+            root = ET.fromstring(self.urdf)
+        except ET.ParseError as error:
+            raise ValueError(f"`urdf` is not a URDF: {error}") from None
+        joints = {j.get("name") for j in root.findall("joint") if j.get("type") != "fixed"}
+        links = {link.get("name") for link in root.findall("link")}
+        if joints != set(self.joints) or not links.issuperset(self.links):
+            raise ValueError("`urdf` has other joints or links than `joints` and `links`")
 
     def __repr__(self) -> str:
         return f"Robot({self.name!r}, {self.dof} joints)"
@@ -55,4 +66,7 @@ class Robot(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         """A new pinocchio model, without rotor inertia."""
         import pinocchio
 
-        return pinocchio.buildModelFromXML(self.urdf)
+        try:
+            return pinocchio.buildModelFromXML(self.urdf)
+        except ValueError as error:
+            raise InputError(f"robot {self.name!r}: {error}") from None

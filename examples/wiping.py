@@ -1,0 +1,33 @@
+"""Ergodic coverage: learn a patch of a table, plan a wipe over it, and play that compliantly."""
+
+import numpy as np
+from teacher import POSTURE, positions, show
+
+import poe_control
+
+HEIGHT, SECONDS = 0.2, 8
+TABLE = {
+    "name": "table",
+    "transform": {"type": "position"},
+    "distribution": {"type": "gaussian", "covariance": "full"},
+}
+
+
+def main():
+    random = np.random.default_rng(0)
+    points = random.uniform([0.35, -0.15, HEIGHT], [0.55, 0.15, HEIGHT], (25, 3))
+    guide = poe_control.learn([show(points, random)], task={"experts": [TABLE, POSTURE]})
+    plan = poe_control.cover(guide, SECONDS)
+    run = poe_control.simulate(plan.guide, seconds=SECONDS + 1)
+
+    planned = np.linalg.norm(np.diff(positions(plan.positions), axis=0), axis=1).sum()
+    wiped = np.linalg.norm(np.diff(run.tool_position, axis=0), axis=1).sum()
+    off = np.abs(run.tool_position[:, 2] - HEIGHT).max()
+    print(
+        f"Wiped {wiped:.2f} m of the planned {planned:.2f} m, within {1000 * off:.0f} mm of the table."
+    )
+    return {"planned": planned, "wiped": wiped, "off": off}
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+import json
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from poe_control import InputError, explain, load_guide, save_guide
+from poe_control.guide.transforms import TRANSFORMS
+from poe_control.learning.task import load_task
+
+# Files as each released format wrote them. Never edit these: every later release must open them.
+STORED = Path(__file__).with_name("stored")
+GUIDE = STORED / "guide_1.json"
+
+
+def test_a_stored_guide_opens_whole(tmp_path):
+    guide = load_guide(GUIDE)
+    save_guide(guide, tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(GUIDE.read_text())
+    experts = guide.situation().experts
+    assert {part.type for e in experts for part in e.transform.parts()} == set(TRANSFORMS)
+    assert all(expert.name in str(explain(guide).to_json()) for expert in experts)
+
+
+def test_a_stored_task_opens_whole():
+    task = load_task(STORED / "task_1.yaml")
+    assert [expert.name for expert in task.experts] == [e["name"] for e in task.document["experts"]]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+def test_an_editors_encoding_changes_nothing(tmp_path, encoding):
+    (path := tmp_path / "guide.json").write_text(GUIDE.read_text("utf-8"), encoding)
+    assert load_guide(path) == load_guide(GUIDE)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda g: g.update(format_version=2), "format version 2.*Upgrade"),
+        (lambda g: g.pop("robot"), "missing required field `robot`"),
+        (lambda g: g["robot"]["lower"].pop(), "`lower` needs 6 values"),
+        (lambda g: g["robot"].update(urdf="<robot"), "`urdf` is not"),
+        (lambda g: g["robot"]["joints"].__setitem__(0, "other"), "`urdf` has other joints"),
+        (
+            lambda g: g["situations"][0]["experts"][0]["transform"].update(frame="x"),
+            "unknown frame",
+        ),
+        (
+            lambda g: g["situations"][0]["experts"][0]["distribution"]["mean"].pop(),
+            "`mean` must have 3",
+        ),
+        (
+            lambda g: g["situations"][0]["experts"][0]["distribution"]["covariance"][0].__setitem__(
+                0, -1
+            ),
+            "definite",
+        ),
+    ],
+)
+def test_a_damaged_guide_is_refused_with_the_cause(tmp_path, change, message):
+    content = json.loads(GUIDE.read_text())
+    change(content)
+    (path := tmp_path / "guide.json").write_text(json.dumps(content))
+    with pytest.raises(InputError, match=f"guide.json.*{message}"):
+        load_guide(path)
+
+
+@given(st.floats(0, 1), st.binary(max_size=3))
+def test_a_cut_guide_is_always_refused_clearly(tmp_path_factory, share, junk):
+    content, path = GUIDE.read_bytes(), tmp_path_factory.getbasetemp() / "cut.json"
+    path.write_bytes(content[: int(share * (len(content) - 9))] + junk)
+    with pytest.raises(InputError, match="damaged"):
+        load_guide(path)

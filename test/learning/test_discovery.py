@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from showing import POSTURE, SIX_JOINT, Hand, expert, show
+
+from poe_control import learn, load_robot, save_task
+
+PIVOT = {"experts": [expert("tip", {"type": "position", "offset": "learn"}), POSTURE]}
+
+
+def names(guide):
+    return {each.name for each in guide.situation().experts} - {"posture", "plane of the circle"}
+
+
+@pytest.mark.parametrize(
+    "kinds",
+    [
+        "point",
+        "line",
+        "plane",
+        "sphere",
+        "circle",
+        "path",
+        "orientation",
+        "axis",
+        "pointing",
+        "plane pointing",
+        "",
+    ],
+)
+def test_each_kind_is_found_and_its_saved_task_gives_the_same_experts(kinds, tmp_path):
+    rng = np.random.default_rng(len(kinds))
+    robot = load_robot(SIX_JOINT if len(kinds) % 2 else "panda")
+    poses = show(robot, kinds.split(), rng, tool=True).poses
+    guide = learn([poses], robot=robot, method="independent")
+    assert names(guide) == set(kinds.split())
+    save_task(guide, tmp_path / "task.yaml")
+    again = learn([poses], task=tmp_path / "task.yaml", robot=robot, method="independent")
+    assert again.situations == guide.situations
+
+
+def test_what_a_held_joint_explains_is_no_constraint_on_the_tool():
+    """With its first joint held, this arm's wrist stays in a vertical plane."""
+    robot, rng = load_robot(SIX_JOINT), np.random.default_rng(0)
+    poses = [0, 0.4, 1.5, -0.3, 1.4, 0] + rng.normal(0, [0.002, *[0.3] * 5], (30, 6))
+    assert names(learn([poses], robot=robot, method="independent")) == set()
+
+
+def test_situations_share_a_tool(panda):
+    shown = show(panda, ["point"], np.random.default_rng(0), tool=True)
+    turned = shown.poses[15:] + 0.4 * np.eye(7)[0]
+    guide = learn([shown.poses[:15], turned], situations=True, method="independent")
+    one, other = (situation.expert("point") for situation in guide.situations)
+    assert one.transform == other.transform
+    assert np.linalg.norm(np.subtract(one.distribution.mean, other.distribution.mean)) > 0.05
+
+
+@pytest.mark.parametrize("task", [PIVOT, None], ids=["given", "found"])
+@pytest.mark.parametrize("slip", [0.06, 0.3, 1.0])
+def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
+    poses = show(panda, ["point"], np.random.default_rng(2), tool=True).poses
+    clean = learn([poses], task=task, method="independent")
+    poses[11, 3] += slip
+    guide = learn([poses], task=task, method="independent")
+    offsets = [each.situation().experts[0].transform.offset for each in (clean, guide)]
+    assert np.linalg.norm(np.subtract(*offsets)) < 1e-3
+    assert np.allclose(guide.situation().strays, [poses[11]], atol=1e-6)
+    assert not clean.notes
+    assert "sample 12 does not fit" in guide.notes[0]
+
+
+def test_error_bars_are_those_of_least_squares(panda):
+    shown = show(panda, ["point"], np.random.default_rng(3), tool=True)
+    tip = learn([shown.poses], task=PIVOT, method="independent").situation().expert("tip")
+    rotations = np.array([Hand(panda).pose(q)[1] for q in shown.poses])
+    design = (rotations - rotations.mean(0)).reshape(-1, 3)
+    expected = np.sqrt(
+        np.diag(np.linalg.inv(design.T @ design)) * tip.distribution.covariance[0][0]
+    )
+    assert np.allclose(tip.errors["offset"], expected, rtol=0.02)
+    assert np.all(np.abs(tip.transform.offset - shown.offset) < 3 * np.array(tip.errors["offset"]))
+
+
+def test_an_offset_that_cannot_be_identified_is_said_to_be_so(panda):
+    poses = show(panda, ["point", "axis"], np.random.default_rng(4), tilt=1e-4).poses
+    (note,) = learn([poses], task=PIVOT, method="independent").notes
+    assert "cannot be identified" in note
+    assert "about its x or y axis" in note
