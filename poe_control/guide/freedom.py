@@ -23,7 +23,9 @@ def freedom(shapes: list[held.Shape], robot: Robot) -> str:
     places = [shape for shape in springs if isinstance(shape, held.Place)]
     attitudes = [shape for shape in springs if isinstance(shape, held.Attitude)]
     hand = hand_links(robot)
-    simple = robot.dof >= 6 and max(len(places), len(attitudes)) == 1
+    # One held joint leaves the hand of a seven-joint arm its six freedoms, and no more do.
+    others = sum(getattr(s, "count", 1) for s in springs) - len(places) - len(attitudes)
+    simple = robot.dof - others >= 6 and max(len(places), len(attitudes)) == 1
     if not simple or any(s.frame not in hand or s.relative_to for s in (*places, *attitudes)):
         return "Any motion that keeps to this is free."
     motions = [*_sliding(places), *_turning(attitudes, places)]

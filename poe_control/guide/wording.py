@@ -58,7 +58,8 @@ def sentence(shape: held.Shape, robot: Robot) -> str:
             text = _choice(shape, robot)
     if shape.relative_to is not None:
         text = f"seen from {link_name(shape.relative_to, robot)}, {text}"
-    return text + (" (shown so wide that it is held only loosely)" if shape.loose else "")
+    text += " (shown so wide that it is held only loosely)" if shape.loose else ""
+    return text + (", and is let go if pushed well away" if shape.lets_go else "")
 
 
 def _within(sigma: ArrayLike, unit: held.Unit) -> str:
@@ -168,11 +169,11 @@ def _limit(shape: held.Limit, robot: Robot) -> str:
     lower, upper = (
         None if b is None else amount(b, shape.unit) for b in (shape.lower, shape.upper)
     )
-    softness = amount(shape.sigma, shape.unit)
+    within = _within(shape.sigma, shape.unit)
     if lower and upper:
-        return f"walls {softness} soft keep {who} between {lower} and {upper}{where}"
+        return f"soft walls keep {who} between {lower} and {upper}{where}, {within}"
     bound = f"{least} {lower}" if lower else f"{most} {upper}"
-    return f"a wall {softness} soft keeps {who} {bound}{where}"
+    return f"a soft wall keeps {who} {bound}{where}, {within}"
 
 
 def _choice(shape: held.Choice, robot: Robot) -> str:

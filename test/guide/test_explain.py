@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
-from poe_control import Guide, save_guide
+from poe_control import Guide, check, save_guide
 from poe_control.guide import transforms as spec
 from poe_control.guide.explain import explain
 from poe_control.guide.forms import Gaussian, Mixture, ProMP, Wall
@@ -125,6 +125,9 @@ CASES = {
         POSITION,
         ProMP(duration=2, weights=[[0.1 * k, 0, 0] for k in range(4)],
               noise=(1e-6 * np.eye(3)).tolist())),
+    "within 2.0 mm, and is let go": (
+        POSITION,
+        Mixture(weights=[1, 9], components=[gaussian([0.5, 0, 0], s) for s in (1, 0.002)])),
     "for sampling only": (spec.Custom(name="mine", length=1), gaussian([1], 0.01)),
     "Nothing is held": (POSITION, gaussian([0.5, 0, 0.3], 0.1)),
 }  # fmt: skip
@@ -154,6 +157,14 @@ def test_what_is_called_free_has_no_spring_and_the_rest_has_one(panda, sigma, se
         case [point]:
             assert isinstance(point, held.Point)
             assert np.allclose(point.sigma, sorted(sigma))
+
+
+@pytest.mark.parametrize("sigma", [0.002, 0.019, 0.021])
+def test_control_has_a_spring_just_where_something_is_said_to_be_held(panda, sigma):
+    guide = guide_of(panda, expert(POSITION, gaussian([0.3069, 0, 0.4869], [0.1, 0.1, sigma])))
+    text, found = str(explain(guide)), check(guide)
+    assert (found.stiffness > 1e-6) == ("level plane" in text) != ("Nothing is held" in text)
+    assert found.angular_stiffness < 1e-3
 
 
 def test_rotation_matrices_give_a_whole_orientation_or_an_axis(panda):

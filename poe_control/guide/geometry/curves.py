@@ -24,7 +24,7 @@ def mixture_curve(components: list[Gaussian], view: View) -> Curve | None:
     variances, axes = np.linalg.eigh(covariances)
     sigma = np.sqrt(variances)
     order, closed = _chain(means, covariances + _BLUR**2 * np.eye(3))
-    if len(order) < len(means):
+    if len(order) < len(means) or len(np.unique(means, axis=0)) < len(means):
         return None
     centres, steps = means[order], (axes[:, :, 2] * sigma[:, 2:])[order]
     after, before = np.roll(centres, -1, axis=0), np.roll(centres, 1, axis=0)

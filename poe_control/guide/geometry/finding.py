@@ -180,8 +180,12 @@ def _quantities(name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robo
 
 def _mixture_shapes(name: str, transform: spec.Spec, mixture: Mixture, robot: Robot) -> list[Shape]:
     options = [_gaussian_shapes(name, transform, each, robot) for each in mixture.components]
-    if all(each == mixture.components[0] for each in mixture.components) or not any(options):
-        return options[0]
+    if not any(options):
+        return []
+    if all(each.mean == mixture.components[0].mean for each in mixture.components):
+        tightest = np.argmin([np.trace(each.covariance) for each in mixture.components])
+        lets_go = not all(options)
+        return [msgspec.structs.replace(shape, lets_go=lets_go) for shape in options[tightest]]
     if isinstance(transform, _POSITIONS):
         curve = curves.mixture_curve(mixture.components, View.of(name, transform))
         thin = np.median([_rank(transform, each, robot) for each in mixture.components]) >= 2

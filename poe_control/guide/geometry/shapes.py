@@ -22,6 +22,7 @@ class Shape(msgspec.Struct, frozen=True, kw_only=True, tag_field="type", omit_de
     Attributes:
         frame: The link that is held, at its point `offset`. None for what is no part of a link.
         loose: Whether some direction was shown almost too wide to hold, and has a weak spring.
+        lets_go: Whether a much wider distribution takes over away from it.
     """
 
     expert: str
@@ -29,6 +30,7 @@ class Shape(msgspec.Struct, frozen=True, kw_only=True, tag_field="type", omit_de
     offset: Vector3 = ZERO
     relative_to: str | None = None
     loose: bool = False
+    lets_go: bool = False
 
 
 class Place(Shape, frozen=True, kw_only=True):
