@@ -38,7 +38,7 @@ lint: $(VENV)/installed
 	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 
 build: $(VENV)/installed
-	$(CONFIGURE) -B build/make -DPOE_CONTROL_WERROR=ON -DCMAKE_INSTALL_RPATH_USE_LINK_PATH=ON
+	$(CONFIGURE) -B build/make -DPOE_CONTROL_WERROR=ON
 	$(BIN)/cmake --build build/make -j 2
 	$(BIN)/cmake --install build/make --prefix . --component python
 

@@ -106,7 +106,7 @@ def check(guide: Guide, *, settings: Settings | None = None, situation: str | No
         torques.append(_worst_torque(jacobian, robot, settings))
         margins.append(delay_margin(arm.inertia, stiffness, solution.damping))
         law.reset()
-        law.set_gains(tracker.pack(arm, solution, 0.0, moving=False))
+        law.set_gains(tracker.pack(arm, solution, 0.0))
         law.update(q, rest, 0.0, settings.law.tick)
 
     problems = _loosened_guards(settings)

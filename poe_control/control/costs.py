@@ -93,5 +93,6 @@ class Costs:
             for term in self._varying:
                 term.cost.write(term.out, y[term.rows], y_rate[term.rows], time)
 
-    def is_at_start(self, y: Array) -> bool:
-        return all(cost.is_at_start(y[rows]) for cost, rows in self._movements)
+    def lag(self, y: Array, time: float) -> float:
+        """The largest `MovementCost.lag`."""
+        return max(cost.lag(y[rows], time) for cost, rows in self._movements)

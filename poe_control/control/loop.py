@@ -20,9 +20,8 @@ from poe_control.guide.holding import Array
 _LEAD = 0.025
 # Movements and targets advance by at most this much between two states, so they never jump, s.
 _LONGEST_STEP = 0.1
-# A movement waits for the arm to reach its start, or to be at rest this long after enabling, s.
-_PATIENCE = 1.0
-_AT_REST = 0.01  # rad/s or m/s
+# A movement slows down as the arm falls behind it, but only to this share of its speed.
+_SLOWEST_PACE = 0.05
 
 
 def floating_gains(time: float) -> Array:
@@ -50,7 +49,7 @@ class GuideLoop:
         self._check: Check | None = None
         self._enabled = self._targets_move = False
         self._stamp = math.nan
-        self._waited = self._played = 0.0
+        self._played = 0.0
 
     @property
     def experts(self) -> str:
@@ -89,7 +88,7 @@ class GuideLoop:
         """Guide the arm, and play any movement from its start. Unsafe settings are refused."""
         self.check().require_safe()
         self._enabled = True
-        self._waited = self._played = 0.0
+        self._played = 0.0
 
     def disable(self) -> None:
         self._enabled = False
@@ -143,14 +142,13 @@ class GuideLoop:
         if self._placed is not tracker:
             self._place_objects(tracker)
         arm = tracker.linearise(q + _LEAD * velocity)
+        pace = 0.0
         if self._played < tracker.costs.duration:
-            self._waited += elapsed
-            stuck = self._waited > _PATIENCE and np.abs(velocity).max() < _AT_REST
-            if self._played or stuck or tracker.costs.is_at_start(arm.value):
-                self._played += elapsed
-                moving = True
-        solution = tracker.solve(arm, velocity, self._played and self._played + _LEAD)
-        return tracker.pack(arm, solution, time, moving=moving)
+            lag = tracker.costs.lag(arm.value, self._played + _LEAD)
+            pace = min(max(2 - lag, _SLOWEST_PACE), 1.0)
+            self._played += pace * elapsed
+        solution = tracker.solve(arm, velocity, self._played + _LEAD)
+        return tracker.pack(arm, solution, time, moving=moving, pace=pace)
 
     def _advance_targets(self, elapsed: float) -> None:
         lqt = self.settings.lqt

@@ -95,9 +95,10 @@ class Lqt:
     ) -> None:
         self._levels = list(levels)
         self._to_newtons = [lever[level.rows] ** -2 for level in levels]
-        self._effort, self._speed = np.array(robot.effort), np.array(robot.velocity)
+        self._effort, self._speed = np.array(robot.effort), np.array(robot.velocity) / 3
         self._settings, self._dt = settings, dt
         self._steps = max(round(settings.horizon / dt), 1) if settings.horizon else None
+        self._free_damping = self._mass_gains([0.0])[0][1]
 
     def solve(self, arm: Linearisation, precision: Array) -> Solution:
         """`precision` is P, (d, d) and block diagonal."""
@@ -153,33 +154,33 @@ class Lqt:
         free_gain = min(free_gain, math.sqrt(weights[-1]) / eigenvalues[-1])
         return eigenvalues, weights, strength, free_gain
 
-    def _mass_gains(self, weight: float) -> tuple[float, float]:
-        velocity_weight, dt = self._settings.free_damping**2, self._dt
+    def _mass_gains(self, weights: list[float]) -> list[tuple[float, float]]:
+        """The stiffness and damping of a unit mass, for each weight on its position."""
+        velocity_weight, dt, n = self._settings.free_damping**2, self._dt, len(weights)
         if self._steps is None:
-            return mass_gains(weight, velocity_weight, dt)
-        a, b = _dynamics(np.eye(1), dt)
-        cost = np.diag([weight, velocity_weight])
-        stiffness, damping = feedback_gain(a, b, cost, np.ones(1), steps=self._steps)[0]
-        return stiffness, damping
+            return [mass_gains(weight, velocity_weight, dt) for weight in weights]
+        cost = np.diag(weights + [velocity_weight] * n)
+        gain = feedback_gain(*_dynamics(np.eye(n), dt), cost, np.ones(n), steps=self._steps)
+        return list(zip(gain.diagonal().tolist(), gain.diagonal(n).tolist(), strict=True))
 
     def _solve_by_mode(self, arm: Linearisation, modes: list[Modes]) -> Solution:
-        free_damping = self._mass_gains(0.0)[1]
-        damping = free_damping * arm.inertia
+        damping = self._free_damping * arm.inertia
         gain = np.empty((len(modes), *damping.shape))
         for rank, level in enumerate(modes):
             least = _free_eigenvalue(level)
             scales, dampings = [], []
-            for value, weight in zip(level.eigenvalues, level.weights, strict=True):
-                k, d = self._mass_gains(weight) if weight > 1e-18 else (0.0, free_damping)
+            for value, (k, d) in zip(
+                level.eigenvalues, self._mass_gains(level.weights), strict=True
+            ):
                 free = 1 - value / least
                 scales.append(k / least + free * level.free_gain if free > 0 else k / value)
-                dampings.append(d - free_damping)
+                dampings.append(d - self._free_damping)
             gain[rank] = (level.pushes * scales).dot(level.shapes.T)
             damping += (level.pushes * dampings).dot(level.pushes.T)
         return Solution(gain, damping, modes, modes[0].strength if modes else 0.0)
 
     def _solve_by_joint(self, arm: Linearisation, modes: list[Modes]) -> Solution:
-        """The paper's R = diag(τ)⁻² and Q̃ = diag(ς)⁻², with ς the speed limits.
+        """The paper's R = diag(τ)⁻² and Q̃ = diag(ς)⁻², with ς a third of the speed limits.
 
         τ is the share of the torque limits that the highest priority needs at one σ.
         """

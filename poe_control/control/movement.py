@@ -21,14 +21,16 @@ class MovementCost(Cost):
         self._precisions = [
             held_directions(m.covariance, wide, pull=True).precision for m in moments
         ]
-        self._start = np.array(moments[0].mean)
-        self._near_start = np.maximum(2 * np.sqrt(np.diag(moments[0].covariance)), wide / 2)
+        self._near = [np.maximum(3 * np.sqrt(np.diag(m.covariance)), wide) for m in moments]
 
-    def is_at_start(self, y: Array) -> bool:
-        return bool((np.abs(y - self._start) <= self._near_start).all())
+    def lag(self, y: Array, time: float) -> float:
+        """How far y is from the movement, where 1 is both 3 σ and wide."""
+        phase = min(time / self.duration, 1.0)
+        mean = spline_basis(phase, len(self._weights)) @ self._weights
+        return float((np.abs(y - mean) / self._near[round(phase * (len(self._near) - 1))]).max())
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:
-        phases = np.array([time, time + _STEP * (time > 0)])  # Until it starts, it stands still.
+        phases = np.array([time, time + _STEP])
         now, soon = spline_basis(phases / self.duration, len(self._weights)) @ self._weights
         place = min(time / self.duration, 1.0) * (len(self._precisions) - 1)
         index = min(int(place), len(self._precisions) - 2)

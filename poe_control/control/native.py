@@ -6,7 +6,7 @@ from poe_control.robot.robot import Robot
 
 try:
     native = import_module("poe_control._law")
-except ImportError:  # In an editable install it finds pinocchio's libraries only once loaded.
+except ImportError:  # In a checkout it finds pinocchio's libraries only once they are loaded.
     import_module("pinocchio")
     native = import_module("poe_control._law")
 

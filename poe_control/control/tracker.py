@@ -58,14 +58,29 @@ class Tracker:
         cost.active[:] = cost.precision
         return self._lqt.solve(arm, cost.active)
 
-    def pack(self, arm: Linearisation, solution: Solution, stamp: float, *, moving: bool) -> Array:
-        """The gains message of the last `solve`."""
+    def pack(
+        self,
+        arm: Linearisation,
+        solution: Solution,
+        stamp: float,
+        *,
+        moving: bool = False,
+        pace: float = 0.0,
+    ) -> Array:
+        """The gains message of the last `solve`. A movement is played at `pace` times its speed."""
         lower, upper, precision, active, rate = self.costs.quadratic
         velocity = self._rest
-        if moving and self.costs.duration:
-            velocity = self._lqt.velocity(arm, active, rate, solution)
+        if pace:
+            velocity = self._lqt.velocity(arm, active, pace * rate, solution)
         return self.model.pack(
-            stamp, moving, lower, upper, precision, solution.gain, solution.damping, velocity
+            stamp,
+            moving or pace > 0,
+            lower,
+            upper,
+            precision,
+            solution.gain,
+            solution.damping,
+            velocity,
         )
 
     def stiffness(self, arm: Linearisation, solution: Solution) -> Array:

@@ -2,6 +2,7 @@
 
 import xml.etree.ElementTree as ET
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -72,9 +73,19 @@ class SimulatedArm:
         self.torque = np.zeros(robot.dof)
         self._joints = np.array([self.model.joint(name).id for name in robot.joints])
         self._tool = self.model.body(robot.tool).id
+        # Views into MuJoCo's data, which are slow to ask for at every tick.
+        self._qpos, self._qvel, self._applied = (
+            self.data.qpos,
+            self.data.qvel,
+            self.data.qfrc_applied,
+        )
+        self._point, self._axes = (
+            self.data.xpos[self._tool],
+            self.data.xmat[self._tool].reshape(3, 3),
+        )
         self._random = np.random.default_rng(flaws.seed)
-        self._noise = np.array([[flaws.position_noise], [flaws.velocity_noise]])
-        self._noisy = bool(self._noise.any())
+        noisy = flaws.position_noise or flaws.velocity_noise
+        self._noise = self._draw_noise(flaws, robot.dof) if noisy else None
         self._in_transit = deque([self.torque] * flaws.torque_delay)
 
         gravity = np.array([0, 0, -settings.gravity_acceleration])
@@ -98,21 +109,27 @@ class SimulatedArm:
         model.dof_armature *= factors[model.dof_bodyid]
         mujoco.mj_setConst(model, self.data)
 
+    def _draw_noise(self, flaws: Flaws, dof: int) -> Iterator[Array]:
+        """For the position and the velocity in turn."""
+        sigma = np.tile([[flaws.position_noise], [flaws.velocity_noise]], (500, dof))
+        while True:
+            yield from sigma * self._random.standard_normal(sigma.shape)
+
     @property
     def position(self) -> Array:
-        return self.data.qpos[self._joints]
+        return self._qpos[self._joints]
 
     @property
     def velocity(self) -> Array:
-        return self.data.qvel[self._joints]
+        return self._qvel[self._joints]
 
     @property
     def tool_position(self) -> Array:
-        return self.data.xpos[self._tool].copy()
+        return self._point.copy()
 
     @property
     def tool_rotation(self) -> Array:
-        return self.data.xmat[self._tool].reshape(3, 3).copy()
+        return self._axes.copy()
 
     @property
     def tool_velocity(self) -> Array:
@@ -126,13 +143,13 @@ class SimulatedArm:
     def push(self, force: ArrayLike, moment: ArrayLike = (0.0, 0.0, 0.0)) -> None:
         """A simulated hand on the tool centre point, in the base frame, until the next push."""
         self._force, self._moment = self._weight + force, np.array(moment, dtype=float)
+        self._pushed = any(self._force.tolist() + self._moment.tolist())
 
     def sense(self) -> tuple[Array, Array]:
         """Position and velocity, as the sensors read them."""
-        if not self._noisy:
+        if self._noise is None:
             return self.position, self.velocity
-        noise = self._noise * self._random.standard_normal((2, self.robot.dof))
-        return self.position + noise[0], self.velocity + noise[1]
+        return self.position + next(self._noise), self.velocity + next(self._noise)
 
     def step(self, ticks: int = 1) -> None:
         for _ in range(ticks):
@@ -143,10 +160,11 @@ class SimulatedArm:
         model, data = self.model, self.data
         self.torque = torque
         self._in_transit.append(torque)
-        applied = data.qfrc_applied
-        applied[self._joints] = self._in_transit.popleft()
-        point = data.xpos[self._tool]
-        mujoco.mj_applyFT(model, data, self._force, self._moment, point, self._tool, applied)
+        self._applied[self._joints] = self._in_transit.popleft()
+        if self._pushed:
+            mujoco.mj_applyFT(
+                model, data, self._force, self._moment, self._point, self._tool, self._applied
+            )
         # In this order, poses and velocities are those of the new state.
         mujoco.mj_step2(model, data)
         mujoco.mj_step1(model, data)

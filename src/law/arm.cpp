@@ -155,7 +155,8 @@ void Arm::move_to(const VectorXd& position, const VectorXd& velocity) {
 
 void Arm::update_inertia() {
   Model& model = *model_;
-  const auto& upper = pinocchio::crba(model.tree, model.data, model.q);
+  // pinocchio's library has this compiled for a Ref, which saves minutes here.
+  const auto& upper = pinocchio::crba(model.tree, model.data, Eigen::Ref<const VectorXd>(model.q));
   for (Index j = 0; j < dof(); ++j) {
     for (Index i = 0; i <= j; ++i) {
       inertia_(i, j) = inertia_(j, i) = upper(model.joints[i].in_v, model.joints[j].in_v);

@@ -21,13 +21,14 @@ class Damper {
     reference_.setZero();
   }
 
-  /// `blend` is the share of the way to `gains` to go in this tick. `play` scales q̇*.
-  void update(const Scene& scene, const Gains& gains, double blend, double play) {
+  /// `blend` is the share of the way to `gains` to go in this tick.
+  void update(const Scene& scene, const Gains& gains, double blend) {
     damping_ += blend * (gains.damping - damping_);
     reference_ *= 1 - blend;
     if (gains.moving) {
-      play *= std::min(shrink(scene.tool.speed(gains.velocity), scene.settings.play_speed),
-                       shrink(scene.joint_share(gains.velocity), kPlayShare));
+      const double play =
+          std::min(shrink(scene.tool.speed(gains.velocity), scene.settings.play_speed),
+                   shrink(scene.joint_share(gains.velocity), kPlayShare));
       reference_ += blend * play * gains.velocity;
     } else if (reference_.squaredNorm() < 1e-18) {
       reference_.setZero();  // It would decay into subnormal numbers, which are slow.
@@ -37,6 +38,8 @@ class Damper {
   }
 
   const MatrixXd& damping() const { return damping_; }
+  /// q̇*, held to the speeds at which a movement may be played.
+  const VectorXd& reference() const { return reference_; }
   /// q̇ − q̇*
   const VectorXd& slip() const { return slip_; }
   const VectorXd& torque() const { return torque_; }

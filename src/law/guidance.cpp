@@ -98,7 +98,7 @@ void Guidance::combine(const Scene& scene, double dt) {
   torque_ = carry_;
   if (engagement_ > 0.0) {
     const double blend = dt / (dt + kBlendTime + handover_ * settings_.fade_time);
-    damper_.update(scene, inbox_.orders.kept().gains, blend, 1 - approaching_);
+    damper_.update(scene, inbox_.orders.kept().gains, blend);
     torque_ += engagement_ * (springs_ + damper_.torque());
   }
   if (!torque_.allFinite()) {

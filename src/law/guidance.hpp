@@ -35,6 +35,8 @@ class Guidance {
   double engagement() const { return engagement_; }
   /// 1 while the arm is far from the guide, and falling to 0 after it has arrived.
   double approaching() const { return approaching_; }
+  /// The velocity of the movement that is being played, if any.
+  const VectorXd& play_velocity() const { return damper_.reference(); }
   bool at_force_limit() const { return at_force_limit_; }
   double gains_age() const { return age_; }
   std::uint64_t accepted_gains() const { return accepted_; }

@@ -120,7 +120,8 @@ void Law::Parts::damp() {
 
   const double squared_speed = velocity.dot(damping) / kTypicalMass + kCreepSpeed * kCreepSpeed;
   const double friction = settings.float_friction / kTypicalMass / std::sqrt(squared_speed);
-  const double haste = tool.speed(velocity) / settings.approach_speed;
+  const double haste =
+      (tool.speed(velocity) - tool.speed(guidance.play_velocity())) / settings.approach_speed;
   const double brake = kBrakeRate * ramp(haste, kBrakeStart, kBrakeFull);
   const double rate = settings.float_damping + friction + stopping * settings.stop_damping +
                       live * guidance.approaching() * brake;

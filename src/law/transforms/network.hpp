@@ -49,7 +49,9 @@ class Network : public Transform {
       hidden_ = w1_.lazyProduct(x) + b1_;
       hidden_ = 1 - 2 / ((2 * hidden_.array()).exp() + 1);  // tanh, but vectorised.
       hidden_slope_ = w1_.lazyProduct(slope);
-      hidden_slope_.array().colwise() *= 1 - hidden_.array().square();
+      for (Index j = 0; j < slope.cols(); ++j) {
+        hidden_slope_.col(j).array() *= 1 - hidden_.array().square();
+      }
       for (Index i = 0; i < x.size(); ++i) {
         if (keep_[i] != 0.0) continue;
         const auto to_s = w2_.col(i), to_t = w2_.col(x.size() + i);
