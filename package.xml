@@ -51,6 +51,7 @@
   <!-- rosdep has no key for msgspec: install it with pip. -->
   <exec_depend>python3-click</exec_depend>
   <exec_depend>python3-h5py</exec_depend>
+  <exec_depend>python3-jinja2</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-numpy</exec_depend>
   <exec_depend>python3-pytorch-pip</exec_depend>

@@ -80,14 +80,15 @@ class Client:
         self.until(reply.done, meanwhile)
         return reply.result()
 
-    def trigger(self, name):
-        reply = self.call(name, Trigger)
-        assert reply.success, reply.message
+    def ask(self, name, kind=Trigger, **fields):
+        """Calls one of our nodes, again if it is too young to have found the controller."""
+        deadline = time.monotonic() + PATIENCE
+        while not (reply := self.call(name, kind, **fields)).success:
+            assert "no state" in reply.message and time.monotonic() < deadline, reply.message
         return reply.message
 
     def enable(self):
-        reply = self.call(topics.ENABLE, SetBool, data=True)
-        assert reply.success, reply.message
+        self.ask(topics.ENABLE, SetBool, data=True)
         self.until(lambda: self.diagnostics.get("mode") == "guiding")
 
 

@@ -69,12 +69,12 @@ def gazebo_teaching():
         for angle in np.linspace(0, 2 * np.pi, 9, endpoint=False):
             shift = np.array([0.1 + 0.1 * np.cos(angle), 0.15 * np.sin(angle), 0])
             hand.carry_to(pinocchio.SE3(start.rotation, start.translation + shift))
-            hand.trigger("teach/capture")
+            hand.ask("teach/capture")
         # Leave it 30 mm above the plane, so that the guide has to bring it there.
         shift = np.array([0.1, 0, 0.03])
         hand.carry_to(pinocchio.SE3(start.rotation, start.translation + shift))
         hand.let_go()
-        summary = hand.trigger("teach/learn")
+        summary = hand.ask("teach/learn")
         measured = on_the_guide(hand)
         clocks = hand.node.count_publishers("/clock")
     plane = start.translation[2]
@@ -120,7 +120,7 @@ def recover(hand):
     from franka_msgs.action import ErrorRecovery
 
     hand.until(lambda: hand.diagnostics["mode"] == "inactive")
-    assert hand.call("guide/enable", SetBool, data=False).success
+    hand.ask("guide/enable", SetBool, data=False)
     action = ActionClient(hand.node, ErrorRecovery, "action_server/error_recovery")
     hand.until(action.server_is_ready)
     goal = action.send_goal_async(ErrorRecovery.Goal())
@@ -178,7 +178,7 @@ def mock_driver():
     hand = Hand(load_robot("panda"))
     with launched("franka.launch.py", "robot_ip:=127.0.0.1", "driver:=mock") as launch:
         floating(hand, launch)
-        reply = hand.trigger("teach/capture")
+        reply = hand.ask("teach/capture")
         (controller,) = hand.call("controller_manager/list_controllers", ListControllers).controller
     return {"reply": reply, "claimed": controller.claimed_interfaces}
 

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import Any
 
 import msgspec
+from launch.action import Action
 from launch.actions import DeclareLaunchArgument
 from launch.events.process import ProcessExited
+from launch.launch_context import LaunchContext
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
-from launch import Action, LaunchContext
 from poe_control.control.settings import Settings, changed, load_settings
 from poe_control.errors import InputError
 from poe_control.resources import resource
@@ -134,13 +135,14 @@ def guide_actions(
 
     def our_node(name: str, **parameters: Any) -> Node:
         # They take their time from the state's stamps, which costs less than following /clock.
+        values: dict[Any, Any] = {"robot": text(robot_name), **parameters}
         return Node(
             package="poe_control",
             executable="poe-control",
             exec_name=name,
             arguments=["node", name],
             namespace=namespace,
-            parameters=[{"robot": text(robot_name), **parameters}],
+            parameters=[values],
             output="screen",
         )
 
