@@ -73,8 +73,9 @@ class Controller(StampedNode):
 
     def feed(self, done):
         """Send states until `done()`, and return how many."""
-        sent = 0
+        sent, deadline = 0, self.now() + 300
         while not done():
+            assert self.now() < deadline, "a node does not answer"
             second, share = divmod(self.now(), 1)
             start, end = self.poses.take([int(second), int(second) + 1], axis=0, mode="wrap")
             self.state.position = array("d", start + share * (end - start))
@@ -156,7 +157,8 @@ def main(folder):
         median, high, oldest = 1e3 * np.percentile(np.concatenate(ages), [50, 99, 100])
         print(
             f"| {label} | {1e6 * cost:.0f} µs | {cost / unit:.2f}× "
-            f"| {sum(answered) / sum(sent):.1%} | {median:.1f} ms | {high:.1f} ms | {oldest:.0f} ms |"
+            f"| {sum(answered) / sum(sent):.1%} "
+            f"| {median:.1f} ms | {high:.1f} ms | {oldest:.0f} ms |"
         )
     print(f"\n{os.cpu_count()} cores, with a load average of {load:.1f} at the start.")
 

@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any
 
 import msgspec
+from rcl_interfaces.msg import SetParametersResult
 from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
@@ -17,9 +18,11 @@ from rclpy.parameter import Parameter
 from poe_control.errors import InputError
 from poe_control.guide.guide import Guide
 from poe_control.ros import topics
+from poe_control.ros.running import attempt
 
 _DISCOVERY_TIMEOUT = 5.0
-_REPLY_TIMEOUT = 30.0
+_REPLY_TIMEOUT = 10.0
+_TRIES = 3
 
 
 def load_request(guide: Guide) -> Any:
@@ -42,12 +45,8 @@ def receive_guides(node: Node, take: Callable[[Guide], None]) -> None:
 
     def reply(request: Any, response: Any) -> Any:
         text = "".join(p.value.string_value for p in request.parameters if p.name == "guide")
-        try:
-            take(_decode(text))
-            response.result.successful = True
-        except InputError as error:
-            response.result.reason = str(error)
-            node.get_logger().warning(str(error))
+        result = response.result
+        result.successful, result.reason = attempt(node, lambda: take(_decode(text)))
         return response
 
     node.create_service(SetParametersAtomically, topics.LOAD, reply)
@@ -64,11 +63,19 @@ class GuideSender:
     def send(self, guide: Guide) -> None:
         if not self._client.wait_for_service(_DISCOVERY_TIMEOUT):
             raise InputError("no guide node is running. Start `poe-control node guide`.")
+        # DDS may lose a call to a node that has just been restarted. Loading twice does no harm.
+        for _ in range(_TRIES):
+            if result := self._ask(guide):
+                if not result.successful:
+                    raise InputError(f"the guide node refused it: {result.reason}")
+                return
+        raise InputError(f"the guide node did not answer in {_TRIES * _REPLY_TIMEOUT:.0f} s.")
+
+    def _ask(self, guide: Guide) -> SetParametersResult | None:
         answered = threading.Event()
         reply = self._client.call_async(load_request(guide))
         reply.add_done_callback(lambda _: answered.set())
-        if not answered.wait(_REPLY_TIMEOUT):
-            self._client.remove_pending_request(reply)
-            raise InputError(f"the guide node did not answer in {_REPLY_TIMEOUT:.0f} s.")
-        if not (result := reply.result().result).successful:
-            raise InputError(f"the guide node refused it: {result.reason}")
+        if answered.wait(_REPLY_TIMEOUT):
+            return reply.result().result
+        self._client.remove_pending_request(reply)
+        return None

@@ -12,6 +12,7 @@ from poe_control.errors import InputError
 from poe_control.guide.storage import load_guide
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
+from poe_control.ros.running import attempt
 
 Values = TypeVar("Values", bound=msgspec.Struct)
 
@@ -32,7 +33,7 @@ class Parameters(Generic[Values]):
         live: Collection[str] = (),
         on_change: Callable[[Values, set[str]], None] = lambda values, names: None,
     ) -> None:
-        self._kind, self._on_change = kind, on_change
+        self._node, self._kind, self._on_change = node, kind, on_change
         self._given: dict[str, Any] = {}
         for field in msgspec.structs.fields(kind):
             # Typed here and not by ROS, which would refuse `firmness:=4` for not being 4.0.
@@ -61,15 +62,15 @@ class Parameters(Generic[Values]):
 
     def _set(self, parameters: list[Parameter]) -> SetParametersResult:
         changes = {p.name: p.value for p in parameters if p.name in self._given}
-        try:
-            if changes:
-                values = self._convert(self._given | changes)
-                self._on_change(values, set(changes))
-                self.values = values
-                self._given |= changes
-        except InputError as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        return SetParametersResult(successful=True)
+        success, reason = attempt(self._node, lambda: self._change(changes))
+        return SetParametersResult(successful=success, reason=reason)
+
+    def _change(self, changes: dict[str, Any]) -> None:
+        if changes:
+            values = self._convert(self._given | changes)
+            self._on_change(values, set(changes))
+            self.values = values
+            self._given |= changes
 
 
 def named_robot(name: str) -> Robot:

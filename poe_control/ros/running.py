@@ -6,7 +6,7 @@ import threading
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import rclpy
 from rclpy.callback_groups import CallbackGroup
@@ -50,7 +50,7 @@ class StampedNode(Node):
 
     def close(self) -> None:
         self._closing.set()
-        if self._spinner is not None:
+        if self._spinner and self.executor:
             self.executor.create_task(lambda: None)  # Ends the wait for work.
             self._spinner.join()
         self.destroy_node()
@@ -75,15 +75,29 @@ class StampedNode(Node):
         """Offer a std_srvs service. An InputError from `answer` becomes a refusal."""
 
         def reply(request: Any, response: Any) -> Any:
-            try:
-                response.message, response.success = answer(request), True
-                self.get_logger().info(response.message)
-            except InputError as error:
-                response.message, response.success = str(error), False
-                self.get_logger().warning(response.message)
+            response.success, response.message = attempt(self, lambda: answer(request))
             return response
 
         self.create_service(kind, name, reply, callback_group=group)
+
+
+class Verdict(NamedTuple):
+    success: bool
+    message: str
+
+
+def attempt(node: Node, action: Callable[[], str | None]) -> Verdict:
+    """Do what a client asked, and log the outcome. No request is worth the node's life."""
+    try:
+        if message := action() or "":
+            node.get_logger().info(message)
+        return Verdict(True, message)
+    except InputError as error:
+        node.get_logger().warning(str(error))
+        return Verdict(False, str(error))
+    except Exception as error:
+        node.get_logger().error(traceback.format_exc())
+        return Verdict(False, f"a fault in poe_control: {error!r}. The node's log has more.")
 
 
 @contextmanager

@@ -28,7 +28,10 @@ _REPORT_PERIOD = 0.1
 class SimParameters(msgspec.Struct):
     robot: Annotated[str, Meta(description="`panda`, `fr3` or a URDF")] = "panda"
     state_period: Annotated[
-        float, Meta(ge=0.002, le=0.01, description="Between two states, and so two solves, in s")
+        float,
+        Meta(
+            ge=0.002, le=0.01, description="From one state and solve to the next, 0.002 to 0.01 s"
+        ),
     ] = 0.005
     speed: Annotated[
         float, Meta(ge=0, description="Simulated seconds a second. 0: as fast as possible")

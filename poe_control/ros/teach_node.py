@@ -1,6 +1,5 @@
 """The teach node: records demonstrations, learns from them, and hands the guide over."""
 
-import traceback
 from typing import Annotated
 
 import msgspec
@@ -98,11 +97,6 @@ class TeachNode(StampedNode):
                 seed=given.seed,
                 start=self._last,
             )
-        except InputError:
-            raise
-        except Exception as error:  # The demonstrations are safe, and teaching can go on.
-            self.get_logger().error(traceback.format_exc())
-            raise InputError(f"training failed: {error!r}. The node's log has more.") from None
         finally:
             self._learning = False
         summary = f"{explain(self._last)}\nSaved {self._store.add_guide(self._last)}"

@@ -3,6 +3,7 @@
 import os
 import sys
 import textwrap
+import threading
 from contextlib import ExitStack
 from queue import SimpleQueue
 
@@ -54,7 +55,12 @@ class Viewer:
         self._copy_state()
         light = self._arm.model.vis.headlight
         light.ambient, light.diffuse = [0.45] * 3, [0.55] * 3
-        self._window = self._stack.enter_context(self._open())
+        before = set(threading.enumerate())
+        self._window = self._open()
+        # MuJoCo does not wait for its threads, and crashes if Python ends while they still draw.
+        for thread in set(threading.enumerate()) - before:
+            self._stack.callback(thread.join, 30)
+        self._stack.callback(self._window.close)
         with self._window.lock():
             camera, grip = self._window.cam, self._window.perturb
             camera.lookat = self._arm.tool_position * [0.7, 0.7, 0.8]

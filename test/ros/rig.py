@@ -22,7 +22,7 @@ from poe_control.ros.handover import load_request
 from poe_control.ros.processes import NodeProcess
 from poe_control.ros.running import StampedNode
 
-TIMEOUT = 240  # s. Reached only by a failure, however busy the computer is.
+TIMEOUT = 150  # s. Reached only by a failure, however busy the computer is.
 
 _numbers = itertools.count()
 

@@ -9,6 +9,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from ros.rig import Rig, guide_of, point_guide, refusal, tool_position
 from std_msgs.msg import Float64MultiArray, String
+from std_srvs.srv import SetBool
 from visualization_msgs.msg import Marker, MarkerArray
 
 from poe_control import save_guide
@@ -186,7 +187,12 @@ def test_without_gains_the_arm_comes_to_rest_and_later_returns_gently(held, pand
         save_guide(point_guide(panda), tmp_path / "guide.json")
         held.node = held.launch("guide", guide=tmp_path / "guide.json")
         held.until_mode("floating")  # A new node never guides unasked.
-        assert held.enable().success
+        # DDS goes on listing the dead node's service, and loses a call that comes too early.
+        for _ in range(100):
+            held.request("guide/enable", SetBool.Request(data=True))
+            held.until_heard("guide")
+            if held.report("guide")["mode"] == "guiding":
+                break
     held.until(lambda: np.linalg.norm(held.tool - home) < 0.002)
     held.on_state = None
     held.set("poe_controller", "speed", 0)

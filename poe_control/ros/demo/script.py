@@ -31,7 +31,7 @@ def perform(output: PathLike, seed: int, say: Callable[[str], None]) -> Outcome:
     demos = _new_folder(folder)
     # Apart twice over, so that no real arm can hear these nodes.
     apart = ["--ros-args", "-r", f"__ns:=/demo_{os.getpid()}"]
-    parameters = {
+    parameters: dict[str, dict[str, object]] = {
         "teach": {"task": resource("config/tasks/level_and_pointing.yaml"), "demos_dir": demos},
         "guide": {"robot": "panda"},
     }
