@@ -104,6 +104,16 @@ def test_a_mistake_stops_the_launch_before_anything_starts(
     assert "Traceback" not in run.stdout
 
 
+def test_a_missing_driver_says_which_to_install(isolated):
+    from ament_index_python import get_packages_with_prefixes
+
+    if "franka_control2" in get_packages_with_prefixes():
+        pytest.skip("a Panda driver is installed")
+    run = isolated("ros2", "launch", "poe_control", "franka.launch.py", "robot_ip:=127.0.0.1")
+    assert run.returncode != 0
+    assert "Install multipanda_ros2" in run.stdout
+
+
 def test_ros2_run_finds_the_command(isolated):
     run = isolated("ros2", "run", "poe_control", "poe-control", "--help")
     assert run.returncode == 0

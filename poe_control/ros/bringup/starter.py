@@ -96,7 +96,11 @@ class Starter(Node):
         while not client.wait_for_service(_REMINDER_SECONDS):
             if not rclpy.ok():
                 raise ExternalShutdownException
-            self.get_logger().warning(f"Waiting for {self.resolve_service_name(name)}.")
+            self.get_logger().warning(
+                f"Waiting for {self.resolve_service_name(name)}. If a driver could not connect, "
+                "it has said so above: check the robot's address and that FCI is on, and launch "
+                "again. Otherwise check the namespace and ROS_DOMAIN_ID."
+            )
         # We see the server before it sees us, and DDS drops a reply to a client not yet seen.
         time.sleep(_DISCOVERY_SECONDS)
         reply = client.call_async(service_type.Request(**fields))
