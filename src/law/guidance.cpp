@@ -9,6 +9,8 @@ namespace {
 constexpr double kNever = std::numeric_limits<double>::infinity();
 constexpr double kBlendTime = 0.015;  // s, in which a small change of the gains takes effect.
 constexpr double kArrivalTime = 0.5;  // s, for which the approach's brake lingers.
+// A guide that moves changes its springs all the time, and they must not fall behind.
+constexpr double kMovingBlend = 10.0;
 
 }  // namespace
 
@@ -90,8 +92,10 @@ void Guidance::forgive() {
 }
 
 void Guidance::combine(const Scene& scene, double dt) {
+  const bool moving = enabled_ && handover_ == 0.0 && inbox_.orders.kept().gains.moving;
+  const double rate = settings_.blend_rate * (moving ? kMovingBlend : 1.0);
   const double carried = carry_.lpNorm<Eigen::Infinity>();
-  const double fall = std::min(carried * dt / (dt + kBlendTime), settings_.blend_rate * dt);
+  const double fall = std::min(carried * dt / (dt + kBlendTime), rate * dt);
   carry_ *= carried > 1e-9 ? 1 - fall / carried : 0.0;
   handover_ = move_toward(handover_, 0.0, dt / settings_.fade_time);
 

@@ -4,9 +4,11 @@ namespace poe_control {
 
 namespace {
 
-// An approach aims at these shares of the tool's approach speed and of each joint's speed limit.
-// The rest is room for the motion that it sets off in the free directions.
-constexpr double kToolShare = 0.6, kJointShare = 0.3;
+// An approach aims at this share of the approach speed. The rest is room for the motion that it
+// sets off in the free directions.
+constexpr double kToolShare = 0.6;
+// For turns, a joint at its speed limit counts as the tool at this speed, in m/s.
+constexpr double kJointSpeed = 0.5;
 // The tool's own speed, as a share of the limit, at which an approach stops pressing harder.
 constexpr double kHasteShare = 0.75;
 // A lower priority gives way once a joint's wall opposes it with this share of that joint's torque.
@@ -50,9 +52,9 @@ void Springs::measure(const Scene& scene, const Gains& gains) {
     level.distance = std::sqrt(std::abs(level.distance));
     level.spring = -gains.gain[l].lazyProduct(level.gradient);
     level.drift = gains.mobility.lazyProduct(level.spring);
-    level.demand =
-        std::max(scene.tool.speed(level.drift) / (kToolShare * scene.settings.approach_speed),
-                 scene.joint_share(level.drift) / kJointShare);
+    const double speed =
+        std::max(scene.tool.speed(level.drift), kJointSpeed * scene.joint_share(level.drift));
+    level.demand = speed / (kToolShare * scene.settings.approach_speed);
   }
 }
 
