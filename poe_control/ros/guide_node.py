@@ -58,6 +58,7 @@ class GuideNode(StampedNode):
         receive_guides(self, self._take_learned)
         self.serve(SetBool, topics.ENABLE, self._enable)
         self.every(0.2, self._report)
+        self.every(0.2, self._draw)
 
     def start(self, executor: Executor | None = None) -> None:
         self._stream.feed.start()
@@ -147,13 +148,20 @@ class GuideNode(StampedNode):
         experts = self._loop.situation.experts
         return f"Experts: {', '.join(expert.name for expert in experts)}."
 
+    def _draw(self) -> None:
+        if (loop := self._loop) and self._markers.watched:
+            with self._stream.lock:
+                experts = loop.current_experts()
+            situation = msgspec.structs.replace(loop.situation, experts=experts)
+            self._markers.show(situation, loop.guide.robot, enabled=loop.enabled)
+
     def _report(self) -> None:
         loop, stream = self._loop, self._stream
         mode = "no guide" if loop is None else "guiding" if loop.enabled else "floating"
         values: dict[str, object] = {"mode": mode, "firmness": self._lqt.values.firmness}
         if loop is not None:
             with stream.lock:
-                experts, times = loop.current_experts(), list(stream.solve_times) or [0.0]
+                times = list(stream.solve_times) or [0.0]
             values |= {
                 "guide_id": loop.id,
                 "situation": loop.situation.name,
@@ -161,8 +169,6 @@ class GuideNode(StampedNode):
                 "longest_solve_time_ms": 1e3 * max(times),
                 "refused_targets": self._refused_targets,
             }
-            situation = msgspec.structs.replace(loop.situation, experts=experts)
-            self._markers.show(situation, loop.guide.robot, enabled=loop.enabled)
         warning = self._target_trouble if stream.feed.flowing else "no state arrives"
         level = (
             diagnostics.ERROR if stream.trouble else diagnostics.WARN if warning else diagnostics.OK

@@ -9,11 +9,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
-from poe_control.ros.running import ros_running
+from poe_control.ros.running import STOPS, ros_running
 
 
 def run_node(name: str, arguments: Sequence[str], *, until_eof: bool = False) -> NoReturn:
     """Run `teach`, `guide` or `sim` until it is interrupted, and then end the process."""
+    for stop in STOPS:  # Heeded only while ROS runs, and not once the node is on its way out.
+        signal.signal(stop, signal.SIG_IGN)
     with suppress(KeyboardInterrupt), ros_running(arguments):
         if until_eof:
             threading.Thread(target=_interrupt_at_eof, daemon=True).start()

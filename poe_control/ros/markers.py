@@ -18,15 +18,19 @@ _LINE_WIDTH = 0.004
 
 
 class MarkerPublisher:
-    """Draws only when something changed and somebody looks."""
+    """Draws only what has changed."""
 
     def __init__(self, node: Node) -> None:
         self._logger = node.get_logger()
         self._publisher = node.create_publisher(MarkerArray, topics.MARKERS, topics.LATCHED)
         self._shown: tuple[Situation, bool] | None = None
 
+    @property
+    def watched(self) -> bool:
+        return self._publisher.get_subscription_count() > 0
+
     def show(self, situation: Situation, robot: Robot, *, enabled: bool) -> None:
-        if not self._publisher.get_subscription_count() or self._shown == (situation, enabled):
+        if self._shown == (situation, enabled):
             return
         self._shown = situation, enabled
         try:

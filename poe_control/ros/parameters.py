@@ -1,6 +1,7 @@
 """A node's parameters, declared once as a struct with their ranges and descriptions."""
 
 from collections.abc import Callable, Collection
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import msgspec
@@ -53,6 +54,8 @@ class Parameters(Generic[Values]):
             value = given[field.name]
             if isinstance(field.default, str) and isinstance(value, int):
                 value = str(value)  # ROS reads a situation named 2 as a number.
+            if isinstance(value, str) and value.startswith("~/"):
+                value = str(Path(value).expanduser())  # A shell leaves it alone after `:=`.
             if value not in (None, ""):
                 plain[field.name] = value.tolist() if hasattr(value, "tolist") else value
         try:

@@ -17,6 +17,8 @@ from rclpy.signals import SignalHandlerOptions
 
 from poe_control.errors import InputError
 
+STOPS = (signal.SIGINT, signal.SIGTERM)
+
 NodeType = TypeVar("NodeType", bound="StampedNode")
 
 
@@ -107,15 +109,14 @@ def ros_running(arguments: Sequence[str] = ()) -> Iterator[None]:
         rclpy.init(args=list(arguments), signal_handler_options=SignalHandlerOptions.NO)
     except RuntimeError as error:
         raise InputError(f"ROS cannot start: {error}") from None
-    stops = (signal.SIGINT, signal.SIGTERM) if _in_main_thread() else ()
+    stops = STOPS if _in_main_thread() else ()
     before = {stop: signal.signal(stop, _interrupt_once) for stop in stops}
     try:
         yield
     finally:
         rclpy.try_shutdown()
         for stop, handler in before.items():
-            if signal.getsignal(stop) is _interrupt_once:
-                signal.signal(stop, handler)
+            signal.signal(stop, handler)
 
 
 def _in_main_thread() -> bool:
@@ -124,5 +125,6 @@ def _in_main_thread() -> bool:
 
 def _interrupt_once(number: int, frame: object) -> None:
     # Under `ros2 launch` one Ctrl-C arrives twice, and the second must not cut the tidying short.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    for stop in STOPS:
+        signal.signal(stop, signal.SIG_IGN)
     raise KeyboardInterrupt

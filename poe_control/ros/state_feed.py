@@ -72,6 +72,9 @@ class StateFeed(StampedNode):
         self._wanted: threading.Event | None = None
         self._topic = owner.resolve_topic_name(topics.STATE)
         self.create_subscription(JointState, self._topic, self._take, topics.lossy(depth))
+        # These would warn of a publisher that offers too little, but this asks for nothing.
+        for watcher in list(self.waitables):
+            self.remove_waitable(watcher)
 
     @property
     def stamp(self) -> Time:
