@@ -20,7 +20,8 @@ def rises(column: Array) -> bool:
 
 def ticks(column: Array) -> bool:
     """Whether many values rise in steps that are all about alike."""
-    return len(column) > 5 and rises(column) and np.ptp(np.diff(column)) < 0.2 * np.ptp(column[:2])
+    steps = np.diff(column)
+    return len(steps) > 4 and rises(column) and bool(np.ptp(steps) < 0.2 * steps[0])
 
 
 def clock_columns(table: Table, joints: list[int]) -> list[int]:

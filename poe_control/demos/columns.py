@@ -60,7 +60,7 @@ def choose_columns(
 
 def _candidates(table: Table, titles: list[names.Words], dof: int) -> list[int]:
     """The columns that neither their names, nor text at either end of the rows, rule out."""
-    numeric = np.isfinite(table.preview).any(axis=0)
+    numeric = np.asarray(np.isfinite(table.preview).any(axis=0))
     inner = np.maximum.accumulate(numeric) & np.maximum.accumulate(numeric[::-1])[::-1]
     return [
         column

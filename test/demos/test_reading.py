@@ -1,3 +1,5 @@
+import re
+
 import msgspec
 import numpy as np
 import pytest
@@ -36,7 +38,9 @@ def test_quoted_vectors_and_hdf5_give_the_same_samples(shared, fr3, read):
 def test_the_shuffled_bag_reads_to_its_reference_and_never_moved(shared, panda, read, refusal):
     path = shared / "data/formats/shuffled_joints_bag"
     joints = [f"lbr_joint_{i}" for i in range(7)]
-    kuka = msgspec.structs.replace(panda, joints=joints, lower=[-2.09] * 7, upper=[2.09] * 7)
+    urdf = re.sub(r"panda_joint(\d)", lambda found: f"lbr_joint_{int(found[1]) - 1}", panda.urdf)
+    ranges = {"lower": [-2.09] * 7, "upper": [2.09] * 7}
+    kuka = msgspec.structs.replace(panda, urdf=urdf, joints=joints, **ranges)
     positions = read(path, kuka).positions
     reference = [-0.8656, 1.0084, 0.8012, -1.3719, -1.2022, -0.2254, 0.4168]
     assert len(positions) == 2839 and np.allclose(positions, reference, atol=1e-4)

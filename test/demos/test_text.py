@@ -73,6 +73,8 @@ TIMED = {
     "vectors in bare brackets": lambda q: table(["t", "q"], timed([[r.tolist()] for r in q])),
     "vectors as NumPy wraps them": lambda q: table(
         ["t", "q"], timed([[f'"{np.array2string(r, max_line_width=40)}"'] for r in q])),
+    "thousands in the time": lambda q: table(
+        ["time", *NAMES], [[f'"{1.7e9 + t:,}"', *r] for t, r in zip(TIMES, q, strict=True)]),
     "dates": lambda q: table(
         ["time", *NAMES],
         [[f"2024-05-01T10:00:{t:06.3f}", *r] for t, r in zip(TIMES, q, strict=True)]),

@@ -17,7 +17,7 @@ _RESPELL = str.maketrans(
 _DRESSED = re.compile(r"""(?:np\.float\d+\(|=?["']|\[)?([^\s"'()\]°]+?)[)"'\]]?\s*(°|deg|rad)?""")
 _BARE_LIST = re.compile(r'"[^"]*"|(?<![^\s,;|])([\[(][^][()"]*[\])])(?![^\s,;|])')
 _BRACKETED = re.compile(r"(?:(?:array|tensor)\((?:'\w', )?)?[\[(](.*?)\]?\)?", re.DOTALL)
-_GROUPED = re.compile(r"\d{1,3}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
+_GROUPED = re.compile(r"[1-9]\d{0,2}([,.' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DATE = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(?:Z|[-+]\d\d:?\d\d)?")
 
 
@@ -69,7 +69,7 @@ def split(line: str, delimiter: str | None) -> list[str]:
 def entries(cell: str) -> list[str] | None:
     """The entries of a cell that holds a vector, or None if it holds none."""
     text = cell.strip()
-    if '"' in text and not _BRACKETED.fullmatch(text):
+    if _GROUPED.fullmatch(text) or ('"' in text and not _BRACKETED.fullmatch(text)):
         return None
     bracketed = _BRACKETED.fullmatch(text)
     text = bracketed[1].strip() if bracketed else text

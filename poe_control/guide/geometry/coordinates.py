@@ -116,7 +116,4 @@ def hand_links(robot: Robot) -> set[str]:
 
 @lru_cache(maxsize=4)
 def _joints(urdf: str) -> list[ET.Element]:
-    try:
-        return ET.fromstring(urdf).findall("joint")
-    except ET.ParseError:  # Only names suffer. Whatever needs the model refuses it.
-        return []
+    return ET.fromstring(urdf).findall("joint")
