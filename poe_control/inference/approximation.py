@@ -8,12 +8,16 @@ from numpy.typing import NDArray
 from poe_control.errors import InputError
 from poe_control.experts.transforms import CustomFunctions
 from poe_control.guide.guide import Guide
+from poe_control.inference.annealing import draw
 from poe_control.inference.banana import Bananas, fit_bananas
 from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
 from poe_control.inference.variational import fit_mixture
 
 Array = NDArray[np.float64]
+
+_PLACES = 1024
+_STEPS = 32
 
 
 @dataclass(frozen=True)
@@ -50,12 +54,15 @@ def approximate(
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> Approximation:
-    """Fit Gaussians to the product, and with `banana` let them bend. For exact samples, `sample`."""
+    """Fit Gaussians to the product, and with `banana` let them bend. `sample` is exact."""
     if min(components, n) < 1:
         raise InputError("`components` and `n` must be at least 1.")
     product = product_of(guide, situation, custom)
     with seeded(seed) as generator:
-        mixture = Bananas.straight(fit_mixture(product, generator, components=components, steps=80))
+        places = draw(product, _PLACES, generator).pick(_PLACES)
+        mixture = Bananas.straight(
+            fit_mixture(product, places, generator, components=components, steps=_STEPS)
+        )
         if banana:
             mixture = fit_bananas(product, mixture, generator)
         q = mixture.sample(n, generator)

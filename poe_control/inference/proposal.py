@@ -59,11 +59,15 @@ class Proposal:
 
 
 def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
-    first = fit_mixture(blurring.at(_FIRST_BLUR), generator)
+    blurred = blurring.at(_FIRST_BLUR)
+    first = fit_mixture(
+        blurred, _scouts(blurred, _SCOUTS // 3, generator), generator, components=16, steps=12
+    )
     proposal = Proposal(_with_tails(first), _FIRST_BLUR)
     if blurring.product.dof > _MOST_DIMENSIONS:
         return proposal
-    scouts = _scouts(blurring.at(THIN), generator)
+    # Where experts conflict, blur can hide a large mode.
+    scouts = _scouts(blurring.at(THIN), _SCOUTS, generator)
     for _ in range(_REFITS):
         population, blur = proposal.weighted(blurring, _TRIAL, _ENOUGH, generator)
         population.resample(_KEPT)
@@ -75,9 +79,9 @@ def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
     return proposal
 
 
-def _scouts(product: Product, generator: torch.Generator) -> Tensor:
-    """Points in each mode that may matter. Where experts conflict, blur can hide a large one."""
-    q = climb(product, product.uniform(_SCOUTS, generator), steps=12)
+def _scouts(product: Product, count: int, generator: torch.Generator) -> Tensor:
+    """Chains started all over the box find each mode that may matter, though not its mass."""
+    q = climb(product, product.uniform(count, generator), steps=12)
     q = Chains(generator).move(product, q, 12)
     height = product.log_density(q)
     return q[height > height.max() - product.dof - 4]

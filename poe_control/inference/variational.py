@@ -15,7 +15,6 @@ from poe_control.experts.algebra import apply, diagonal, eye, inverse_root, norm
 from poe_control.experts.densities import Gaussian, Mixture
 from poe_control.experts.product import Product
 from poe_control.inference.chains import Chains
-from poe_control.inference.modes import climb
 
 _TRUST = 0.5  # The largest KL divergence of a component's step, in nats.
 _STEP_SIZES = tensor(0.5) ** torch.arange(0, 24, 0.5)
@@ -24,37 +23,34 @@ _BIRTH_INTERVAL = 4
 
 
 def fit_mixture(
-    product: Product, generator: torch.Generator, *, components: int = 16, steps: int = 16
+    product: Product, places: Tensor, generator: torch.Generator, *, components: int, steps: int
 ) -> Mixture:
-    """Components are born during the first half of the steps, and settle in the second."""
-    # Chains started all over the box find each mode, though not its mass.
-    scouts = climb(
-        product, product.uniform(max(128, 4 * components), generator), steps=min(steps // 2, 20)
-    )
+    """Components are born at `places`, points in the product's modes, in the first half."""
     chains, births = Chains(generator), max(1, steps // 2 // _BIRTH_INTERVAL)
+    for _ in range(4):  # The chains' reach tells how large a new component may be.
+        chains.move(product, places[:64], 2)
+    local = product.local(places)
+    root = torch.linalg.cholesky(local.metric + eye(product.dof) / chains.reach**2).mT
+    candidates = Gaussian(places, root, diagonal(root).log().sum(1))
+
     mixture = None
     for step in range(steps):
         birth, phase = divmod(step, _BIRTH_INTERVAL)
         if mixture is None or (phase == 0 and birth < births):
-            scouts = chains.move(product, chains.move(product, scouts, 2), steps // 8)
             wanted = math.ceil(components * (birth + 2) / (births + 1))
-            mixture = _grow(product, mixture, scouts, wanted, chains.reach)
+            mixture = _grow(mixture, candidates, local.log_density, wanted)
         # Shorter steps at the end average the noise of the estimates away.
         mixture = _improve(product, mixture, generator, min(0.7, 0.1 + 1.5 * (1 - step / steps)))
     assert mixture is not None
     return mixture
 
 
-def _grow(
-    product: Product, mixture: Mixture | None, places: Tensor, wanted: int, reach: float
-) -> Mixture:
+def _grow(mixture: Mixture | None, candidates: Gaussian, heights: Tensor, wanted: int) -> Mixture:
     """Drop dead components, then add one at a time where the product most exceeds the mixture."""
-    local = product.local(places)
-    root = torch.linalg.cholesky(local.metric + eye(product.dof) / reach**2).mT
-    candidates = Gaussian(places, root, diagonal(root).log().sum(1))
+    places, root = candidates.mean, candidates.root
     log_weight = tensor([-math.log(4 * wanted)])
     # Where the mixture is all but zero, only the product's height counts.
-    covered = (candidates.log_peak.median() + log_weight - product.dof - 4).expand(len(places))
+    covered = (candidates.log_peak.median() + log_weight - places.shape[1] - 4).expand(len(places))
 
     parts: list[tuple[Tensor, ...]] = []
     if mixture is not None:
@@ -65,7 +61,7 @@ def _grow(
         wanted -= int(alive.sum())
         covered = covered.logaddexp(mixture.log_density(places))
     for _ in range(wanted):
-        best = int((local.log_density - covered).argmax())
+        best = int((heights - covered).argmax())
         born = Gaussian(places[best], root[best], candidates.log_det[best])
         parts.append((log_weight, born.mean[None], born.root[None], born.log_det[None]))
         covered = covered.logaddexp(log_weight + born.log_density(places))
