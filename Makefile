@@ -10,10 +10,11 @@ REQUIREMENTS := import tomli; p = tomli.load(open("pyproject.toml", "rb")); \
 CONFIGURE = $(BIN)/cmake -S . -G Ninja --log-level=ERROR -Wno-dev -Wno-deprecated \
 	-DPOE_CONTROL_ROS=OFF -DPOE_CONTROL_TESTS=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
 	-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
+BENCH := OMP_NUM_THREADS=1 PYTHONPATH=test:benchmarks build/peers/bin/python
 
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: demo test lint build clean sanitize
+.PHONY: bench experiments demo test lint build clean sanitize
 
 demo: build
 	$(BIN)/poe-control demo -o demo_output
@@ -49,6 +50,29 @@ $(VENV)/installed: pyproject.toml
 	$(BIN)/python -c '$(REQUIREMENTS)' > $(VENV)/requirements.txt
 	$(BIN)/pip install -q -r $(VENV)/requirements.txt
 	POE_CONTROL_SKIP_CMAKE=1 $(BIN)/pip install -q --no-deps --no-build-isolation -e .
+	touch $@
+
+# Peers are no dependency of the product, so they get environments of their own.
+bench: build build/peers/installed build/gmmvi/installed
+	for name in tick lqt guide_node startup reading kinematics learning; do \
+		$(BENCH) benchmarks/$$name.py || exit; done
+	$(BENCH) benchmarks/variational.py --gmmvi build/gmmvi/bin/python
+
+experiments: build build/peers/installed
+	$(BENCH) -m paper
+	$(BENCH) benchmarks/discovery.py
+
+build/peers/installed: $(VENV)/installed
+	$(PYTHON) -m venv --without-pip $(@D)
+	echo "import site; site.addsitedir('$(SITE)')" > $$(echo $(@D)/lib/*/site-packages)/product.pth
+	$(@D)/bin/python -m pip install -q pytorch-kinematics scikit-learn zuko
+	touch $@
+
+build/gmmvi/installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install -q 'tensorflow-cpu==2.15.*' 'tensorflow-probability==0.23.*' 'numpy<2' \
+		matplotlib mergedeep psutil pyyaml scipy
+	$(@D)/bin/pip install -q --no-deps gmmvi
 	touch $@
 
 clean:
