@@ -66,9 +66,8 @@ class NodeProcess:
 
     def __exit__(self, *exception: object) -> None:
         assert self.process.stdin is not None
-        self.process.stdin.close()
+        self.process.stdin.close()  # Which the node takes as its cue to end.
         self.process.send_signal(signal.SIGCONT)
-        self.process.terminate()
         try:
             self.process.wait(timeout=10)
         except subprocess.TimeoutExpired:

@@ -63,7 +63,7 @@ class StampedNode(Node):
                 executor.spin_once()
         except Exception:
             # A node that has lost a thread must not linger and seem to work.
-            if not self._closing.is_set():
+            if self.context.ok() and not self._closing.is_set():
                 traceback.print_exc()
                 os._exit(1)
 
@@ -126,5 +126,5 @@ def _in_main_thread() -> bool:
 def _interrupt_once(number: int, frame: object) -> None:
     # Under `ros2 launch` one Ctrl-C arrives twice, and the second must not cut the tidying short.
     for stop in STOPS:
-        signal.signal(stop, signal.SIG_IGN)
+        signal.signal(stop, lambda number, frame: None)
     raise KeyboardInterrupt

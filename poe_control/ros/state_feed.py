@@ -73,8 +73,14 @@ class StateFeed(StampedNode):
         self._topic = owner.resolve_topic_name(topics.STATE)
         self.create_subscription(JointState, self._topic, self._take, topics.lossy(depth))
         # These would warn of a publisher that offers too little, but this asks for nothing.
-        for watcher in list(self.waitables):
+        self._watchers = list(self.waitables)
+        for watcher in self._watchers:
             self.remove_waitable(watcher)
+
+    def close(self) -> None:
+        for watcher in self._watchers:  # rclpy expects to find them when it destroys the node.
+            self.add_waitable(watcher)
+        super().close()
 
     @property
     def stamp(self) -> Time:

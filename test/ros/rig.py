@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import signal
 import time
 from collections import deque
 from contextlib import ExitStack
@@ -63,7 +64,7 @@ class Rig(StampedNode):
         self.ros_arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
         self.reports = {name: deque(maxlen=3000) for name in ("poe_controller", "guide", "teach")}
         self._model = robot.model()
-        self._processes = ExitStack()
+        self._processes, self._launched = ExitStack(), []
         kinds = {
             **{f"teach/{verb}": Trigger for verb in ("capture", "start", "stop", "undo", "learn")},
             **{f"{node}/set_parameters": SetParameters for node in self.reports},
@@ -78,10 +79,12 @@ class Rig(StampedNode):
     def close(self):
         self._processes.close()
         super().close()
+        assert {process.returncode for process in self._launched} <= {0, -signal.SIGKILL}
 
     def launch(self, name, *, prefix=(), **parameters):
         node = NodeProcess(name, parameters, ros_arguments=self.ros_arguments, prefix=prefix)
-        return self._processes.enter_context(node).process
+        self._launched.append(self._processes.enter_context(node).process)
+        return node.process
 
     def until(self, condition, timeout=TIMEOUT):
         deadline = time.monotonic() + timeout

@@ -66,9 +66,10 @@ def test_sim_is_taught_learns_and_guides(rig, tmp_path):
     assert len(guide.situation().demonstrations) == 9
 
 
-def test_the_demo_learns_the_task_and_holds_it(tmp_path):
+def test_the_demo_learns_the_task_and_holds_it(tmp_path, capfd):
     script = "import pickle, poe_control; pickle.dump(poe_control.run_demo('out'), open('o', 'wb'))"
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+    assert "Traceback" not in capfd.readouterr().err
     outcome = pickle.loads((tmp_path / "o").read_bytes())
     target = outcome.guide.situation().expert("aim").transform.target
     assert np.linalg.norm(target - hand.TARGET) < 0.01
