@@ -4,11 +4,12 @@ from itertools import pairwise
 
 import numpy as np
 import pinocchio
+from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings, changed
-from poe_control.control.transforms import evaluate
+from poe_control.control.transforms import evaluate, experts_message, make_model
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Mixture, Wall
 from poe_control.guide.guide import Expert, Guide, Situation
@@ -112,10 +113,10 @@ def tool_wrench(robot, positions, torques):
     """The force and moment at the tool that best explain each torque, by pinocchio. (N, 6)"""
     model = robot.model()
     data, frame = model.createData(), model.getFrameId(robot.tool)
-    aligned = pinocchio.LOCAL_WORLD_ALIGNED
+    aligned, positions = pinocchio.LOCAL_WORLD_ALIGNED, np.asarray(positions)
     jacobians = [pinocchio.computeFrameJacobian(model, data, q, frame, aligned) for q in positions]
     # At a singularity, torques say nothing of the force along the arm.
-    return np.einsum("nji,nj->ni", np.linalg.pinv(jacobians, rcond=5e-3), torques)
+    return np.einsum("nji,nj->ni", np.linalg.pinv(jacobians, rcond=0.01), torques)
 
 
 def speed_share(robot, run):
@@ -134,3 +135,19 @@ def speed_share(robot, run):
 def joint_room(robot, run):
     """How near any joint came to a stop."""
     return min((run.position - robot.lower).min(), (robot.upper - run.position).min())
+
+
+def reach(robot, goal, start):
+    """A configuration near `start` that has the tool at `goal`."""
+    model = make_model(robot, experts_message(robot, [[spec.Position(frame=robot.tool)]]))
+    q = np.array(start)
+    for _ in range(40):
+        value, jacobian, _, _ = model.linearise(q)
+        step = np.linalg.pinv(jacobian) @ (goal - value)
+        q += step / max(1, np.abs(step).max() / 0.2)
+        q = np.clip(q, np.add(robot.lower, 0.15), np.subtract(robot.upper, 0.15))
+    return q
+
+
+def distance_to(curve, points):
+    return KDTree(curve).query(points)[0]

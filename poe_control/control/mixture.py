@@ -17,6 +17,8 @@ _FAR = 3.0
 _SLACK = 2.5
 # The blend is free in a direction once components that are have this much of the responsibility.
 _FREEING_SHARE = 1 / 3
+# Components are neighbours on a path within this many times the usual σ along it.
+_REACH = 7.0
 
 
 class MixtureCost(Cost):
@@ -29,10 +31,12 @@ class MixtureCost(Cost):
     def __init__(self, form: Mixture, wide: Array, *, pull: bool) -> None:
         self._wide = wide
         self._means = np.array([component.mean for component in form.components]) / wide
-        found = [held_directions(c.covariance, wide, pull=pull) for c in form.components]
+        covariances = np.array([c.covariance for c in form.components]) / np.outer(wide, wide)
+        unit = np.ones_like(wide)
+        found = [held_directions(c, unit, pull=pull) for c in _joined(self._means, covariances)]
         # The first index is the component and the second its axis, the tightest first.
         self._sigma = np.array([each.width for each in found])
-        self._axes = np.array([each.rows for each in found]) * wide * self._sigma[..., None]
+        self._axes = np.array([each.rows for each in found]) * self._sigma[..., None]
         self._variance = self._sigma**2 + _BLUR**2
         self._log_peaks = np.log(form.weights) - np.log(self._variance).sum(axis=1) / 2
 
@@ -96,3 +100,23 @@ class MixtureCost(Cost):
 def _blend(axes: Array, weights: Array) -> Array:
     """Σ weight · axis axisᵀ."""
     return (axes.T * weights.reshape(-1)).dot(axes)
+
+
+def _joined(means: Array, covariances: Array) -> Array:
+    """Lengthen each component that lies between two neighbours, until it reaches them.
+
+    One that was fitted to a pose or two is a speck. It has no direction, and would snag the arm.
+    """
+    reach = _REACH * np.sqrt(np.median(np.linalg.eigvalsh(covariances)[:, -1]))
+    joined = covariances.copy()
+    for mean, covariance in zip(means, joined, strict=True):
+        offsets = means - mean
+        distances = np.linalg.norm(offsets, axis=1)
+        near = offsets[[k for k in np.argsort(distances) if 0 < distances[k] <= reach]]
+        if len(near) and len(opposite := near[near @ near[0] < 0]):
+            span = near[0] - opposite[0]
+            along = span / np.linalg.norm(span)
+            # Its share is half of the span, and an evenly filled piece has a twelfth of its square.
+            lacking = span @ span / 48 - along @ covariance @ along
+            covariance += max(lacking, 0.0) * np.outer(along, along)
+    return joined

@@ -1,5 +1,6 @@
 """Both loops in lockstep, with no ROS, so that a run repeats exactly."""
 
+import logging
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -132,7 +133,10 @@ def simulate(
 
     lockstep = Lockstep(loop, arm)
     lockstep.send = send
-    return lockstep.run(seconds, hand)
+    run = lockstep.run(seconds, hand)
+    if arm.law.status().mode == "damping" and gains_stop_at >= seconds:
+        logging.getLogger(__name__).warning("the run ended in %s.", arm.law.diagnostics().message)
+    return run
 
 
 def _steady_hand(push: ArrayLike | None) -> Hand:

@@ -1,0 +1,60 @@
+"""A waiter: keep the tray level first, and bring it to a target second.
+
+A simulated teacher shows the tray at one place. Then the target is sent out of reach. The arm
+follows as far as it can, the position gives way, and the tray stays level.
+"""
+
+import numpy as np
+
+import poe_control
+from poe_control.control.loop import GuideLoop
+from poe_control.sim.arm import SimulatedArm
+from poe_control.sim.lockstep import Lockstep
+
+TASK = {
+    "robot": "panda",
+    "experts": [
+        {
+            "name": "level",
+            "priority": 1,
+            "transform": {"type": "axis", "frame": "panda_hand_tcp"},
+            "distribution": {"type": "gaussian", "covariance": "isotropic"},
+        },
+        {
+            "name": "place",
+            "priority": 2,
+            "transform": {"type": "position", "frame": "panda_hand_tcp"},
+            "distribution": {"type": "gaussian", "covariance": "isotropic"},
+        },
+    ],
+}
+TARGET = np.array([1.0, 0.5, 0.45])  # m, about 0.35 m out of reach.
+
+
+def teach(robot, count=20):
+    """Poses about the arm's home, with the hand turned about the vertical and a little tremor."""
+    random = np.random.default_rng(0)
+    poses = robot.home + random.normal(0, 0.006, (count, robot.dof))
+    poses[:, -1] += random.uniform(-1, 1, count)
+    return poses
+
+
+def main():
+    robot = poe_control.load_robot("panda")
+    loop = GuideLoop(poe_control.learn([teach(robot)], task=TASK))
+    loop.enable()
+    lockstep = Lockstep(loop, SimulatedArm(robot))
+    lockstep.run(1.0)
+
+    loop.move_target("place", TARGET)  # As a message on /guide/targets/place does.
+    run = lockstep.run(11.0)
+
+    tilt = np.degrees(np.arccos(np.clip(-run.tool_rotation[:, 2, 2], -1, 1))).max()
+    carried, short = np.linalg.norm(run.tool_position[-1] - [run.tool_position[0], TARGET], axis=1)
+    print(f"The tray was carried {carried:.2f} m, and stopped {short:.2f} m short of the target.")
+    print(f"It tilted by at most {tilt:.2f}°.")
+    return {"tilt": tilt, "carried": carried, "short": short}
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,81 @@
+"""Guides that were really learned, under a simulated hand."""
+
+import numpy as np
+import pytest
+import scenes
+from scipy.spatial.transform import Rotation
+
+from poe_control import learn, simulate
+from poe_control.control.transforms import evaluate
+from poe_control.guide import transforms as spec
+from poe_control.sim.hands import LeadingHand
+
+TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
+CENTRE = np.array([0.5, 0.0, 0.35])
+
+
+@pytest.fixture(scope="module")
+def pivot(shared):
+    return learn([shared / "data/pivot/front_0.csv"], task=shared / "tasks/pivot.yaml")
+
+
+@pytest.fixture(scope="module")
+def plane(shared, panda):
+    random = np.random.default_rng(0)
+    points = np.column_stack((random.uniform(-0.15, 0.15, (30, 2)), random.normal(0, 0.002, 30)))
+    poses = [
+        scenes.reach(panda, CENTRE + TILT @ point, panda.home + random.normal(0, 0.25, 7))
+        for point in points
+    ]
+    return learn([np.array(poses)], task=shared / "tasks/plane.yaml")
+
+
+@pytest.mark.parametrize("push", 10 * np.vstack((np.eye(3), -np.eye(3))), ids=str)
+def test_the_ball_stays_in_its_socket_while_the_hand_turns(pivot, push):
+    run = simulate(pivot, seconds=3, push=push)
+    ball = spec.Position(frame="panda_link8", offset=(0.0009, -0.0003, 0.1371))
+    off = evaluate(pivot.robot, ball, run.position[::10]).value - [0.4787, 0.0245, -0.0021]
+    assert np.linalg.norm(off, axis=1).max() < 0.015
+    if push[2] == 0:  # The tool centre point is only 34 mm from the ball, so 0.34 Nm turns it.
+        turn = Rotation.from_matrix(run.tool_rotation[-1] @ run.tool_rotation[0].T)
+        assert turn.magnitude() > np.radians(10)
+
+
+@pytest.mark.parametrize("pose", range(0, 30, 6))
+def test_a_plane_bears_a_push_and_does_not_slide(plane, pose):
+    start = plane.situation().demonstrations[pose]
+    run = simulate(plane, seconds=3, start=start, push=-10 * TILT[:, 2])
+    moved = (run.tool_position[1000:] - run.tool_position[1000]) @ TILT
+    assert 0.002 < -moved[:, 2].min() < 0.010
+    assert np.linalg.norm(moved[:, :2], axis=1).max() < 0.015
+    assert scenes.torque_steps(run).max() < 1
+
+
+@pytest.mark.parametrize("along", [*TILT.T[:2], *-TILT.T[:2]], ids=["x", "y", "-x", "-y"])
+def test_a_plane_is_free_along_itself(plane, along):
+    run = simulate(plane, seconds=2, push=3 * along)
+    assert (run.tool_position[-1] - run.tool_position[1000]) @ along > 0.1
+    assert np.abs((run.tool_position - CENTRE) @ TILT[:, 2]).max() < 0.006
+
+
+def test_let_go_anywhere_on_a_plane_the_tool_stays(plane):
+    for start in plane.situation().demonstrations[::3]:
+        run = simulate(plane, seconds=1.5, start=start)
+        assert np.linalg.norm(run.tool_position - run.tool_position[0], axis=1).max() < 0.010
+        assert np.abs(run.velocity[-1]).max() < 1e-3
+
+
+def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
+    recording = np.load(shared / "data/curve/run_1.npy")[:, 1:8]
+    expert = {
+        "name": "path",
+        "transform": {"type": "position", "frame": fr3.tool},
+        "distribution": {"type": "gaussian", "covariance": "full", "components": 30},
+    }
+    guide = learn([recording], task={"robot": "fr3", "experts": [expert]})
+    curve = scenes.tool_at(fr3, recording[::5])
+    hand = LeadingHand(curve, force=4.0, closed=True)
+    run = simulate(guide, seconds=11, start=recording[0], push=hand)
+    assert hand.laps > 1
+    assert scenes.distance_to(curve, run.tool_position[::10]).max() < 0.020
+    assert scenes.torque_steps(run).max() < 0.5
