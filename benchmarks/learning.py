@@ -66,9 +66,8 @@ def whole_command(poses, folder):
     costs = {name: np.median([command(*line) for _ in range(3)], 0) for name, line in rows.items()}
     print("| Command | Seconds | Times `import torch` | MB |\n|---|---|---|---|")
     for name, (seconds, memory) in costs.items():
-        print(
-            f"| {name} | {seconds:.1f} | {seconds / costs['`import torch`'][0]:.1f} | {memory:.0f} |"
-        )
+        ratio = seconds / costs["`import torch`"][0]
+        print(f"| {name} | {seconds:.1f} | {ratio:.1f} | {memory:.0f} |")
 
 
 def beside_the_recipe(poses):
@@ -88,9 +87,7 @@ def beside_the_recipe(poses):
             )
         },
     }
-    print(
-        "\n| Training | Seconds | Worst mean (wanted: 0.2 σ) | Worst spread (15 %) |\n|---|---|---|---|"
-    )
+    print("\n| Training | Seconds | Worst joint's mean | Worst joint's spread |\n|---|---|---|---|")
     for name, (seconds, guide) in rows.items():
         mean, spread = mismatch(guide, poses)
         print(f"| {name} | {seconds:.2f} | {mean:.2f} σ | {100 * spread:.0f} % |", flush=True)

@@ -23,9 +23,7 @@ def main():
     planned = np.linalg.norm(np.diff(positions(plan.positions), axis=0), axis=1).sum()
     wiped = np.linalg.norm(np.diff(run.tool_position, axis=0), axis=1).sum()
     off = np.abs(run.tool_position[:, 2] - HEIGHT).max()
-    print(
-        f"Wiped {wiped:.2f} m of the planned {planned:.2f} m, within {1000 * off:.0f} mm of the table."
-    )
+    print(f"Wiped {wiped:.2f} m of the planned {planned:.2f} m, {1000 * off:.0f} mm off at most.")
     return {"planned": planned, "wiped": wiped, "off": off}
 
 

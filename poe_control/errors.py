@@ -13,6 +13,6 @@ class UnknownNameError(InputError):
 
     def __init__(self, kind: str, name: object, valid: Iterable[str]) -> None:
         self.kind, self.name, self.valid = kind, name, list(valid)
-        close = get_close_matches(str(name), self.valid, n=1)
+        close = get_close_matches(str(name).lower(), self.valid, n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         super().__init__(f"unknown {kind} {name!r}.{hint} Valid: {', '.join(self.valid)}.")

@@ -20,7 +20,7 @@ def main():
     logging.disable(logging.WARNING)  # The tables count the runs that did not converge.
     for name in options.names or EXPERIMENTS:
         figure = import_module(f"paper.{name}").run(range(options.seeds))
-        figure.savefig(options.plots / f"paper_{name}.png", dpi=75)
+        figure.savefig(options.plots / f"paper_{name}.png", dpi=70)
 
 
 main()

@@ -10,7 +10,7 @@ from truths import known, truth
 from paper.common import divergence, smoothed, spread, table, unranked
 from poe_control import learn, sample
 
-SAMPLES = 1000
+SAMPLES = 4000
 
 
 def bimanual():
@@ -51,7 +51,7 @@ def run(seeds):
             ]
         }
         names = [situation.name for situation in true.situations]
-        pools = [sample(true, 4 * SAMPLES, situation=name) for name in names]
+        pools = [sample(true, 3 * SAMPLES, situation=name) for name in names]
         references = [smoothed(pool[SAMPLES:]) for pool in pools]
         draw(panels[0], "Truth", robot, pools)
 

@@ -26,7 +26,7 @@ from poe_control.files import protect
 def command(demos: tuple[str, ...], output: str, save_task: str | None, **options: Any) -> None:
     """Train a guide on demonstrations: files, bags or folders."""
     protect([*demos, options["task"], options["robot"]], [output, save_task])
-    guide = poe_control.learn(demos, progress=click.get_text_stream("stderr").isatty(), **options)
+    guide = poe_control.learn(demos, progress=True, **options)
     poe_control.save_guide(guide, output)
     if save_task:
         poe_control.save_task(guide, save_task)

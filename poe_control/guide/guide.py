@@ -55,7 +55,8 @@ class Training(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     Attributes:
         sources: The names of the demonstration files.
         task: The task that was given or found, as in a task file.
-        gain: After each step, the log-likelihood gained over the start, in nats a pose.
+        gain: After each step, the log-likelihood gained over the start, in nats a pose. It is
+            an estimate, which each new draw of samples corrects, so it can fall.
         mismatch: Before each step, what was estimated to be still to gain, in nats a pose.
     """
 

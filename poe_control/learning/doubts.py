@@ -68,7 +68,7 @@ def _information(
     base, columns = residual(starts), []
     for name, p in learned.items():
         for step in (_STEP * eye(p.start.numel())).view(-1, *p.start.shape):
-            change = (tensor(p.scale) * step)[p.index(s)]
+            change = (tensor(p.scale) * step)[p.row(s)]
             moved = residual(starts | {name: starts[name] + change}) if change.any() else base
             columns.append((moved - base) / _STEP)
     slopes = torch.stack(columns, 2) * tensor(part.worth).sqrt()[:, None, None]

@@ -18,7 +18,7 @@ def experts_of(model: Model, trained: Trained, situation: int, worth: float) -> 
         fit = model.fits[m]
         errors = {
             name.removeprefix("transform."): diagonal(
-                blocks[fit.parameters[name].index(situation)]
+                blocks[fit.parameters[name].row(situation)]
             ).sqrt()
             for name, blocks in fit.covariances.items()
         }

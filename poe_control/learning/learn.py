@@ -80,7 +80,7 @@ def learn(
 
     with (
         seeded(seed) as generator,
-        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
+        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False, delay=0.5) as bar,
     ):
         kinematics, strays = Kinematics(robot), None
         if given is None:
@@ -174,7 +174,7 @@ class _Learner:
             return joint.train_by_contrastive_divergence(
                 model, demos, self.generator, progress=self._show
             )
-        theta = start and warm_start(model, self.evidence, start, self.custom)
+        theta = warm_start(model, self.evidence, start, self.custom) if start else None
         return joint.train_jointly(model, demos, self.generator, start=theta, progress=self._show)
 
     def _show(self, mismatch: float) -> None:

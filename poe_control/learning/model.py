@@ -38,7 +38,7 @@ class Model:
         """Expert m's parameters in one situation."""
         values = {}
         for name, parameter in self.fits[m].parameters.items():
-            index, start = parameter.index(situation), parameter.start
+            index, start = parameter.row(situation), parameter.start
             if parameter.scale is not None:
                 start = start + tensor(parameter.scale) * theta[self._slots[m, name]]
             values[name] = start[index]
@@ -67,7 +67,7 @@ class Model:
                 total, [values[name] for name in names], materialize_grads=True
             )
             for name, gradient in zip(names, gradients, strict=True):
-                columns = self._slots[m, name][parameters[name].index(situation)].flatten()
+                columns = self._slots[m, name][parameters[name].row(situation)].flatten()
                 scores[:, columns] = (gradient * self._scale(m, name, situation)).flatten(1)
         return scores
 
@@ -76,9 +76,9 @@ class Model:
 
     def standard_error(self, covariance: Tensor, m: int, name: str, situation: int) -> Tensor:
         """That of one of expert m's learned parameters, given the covariance of θ."""
-        slots = self._slots[m, name][self.fits[m].parameters[name].index(situation)]
+        slots = self._slots[m, name][self.fits[m].parameters[name].row(situation)]
         return covariance.diagonal()[slots].sqrt() * self._scale(m, name, situation)
 
     def _scale(self, m: int, name: str, situation: int) -> Tensor:
         parameter = self.fits[m].parameters[name]
-        return tensor(parameter.scale).expand_as(parameter.start)[parameter.index(situation)]
+        return tensor(parameter.scale).expand_as(parameter.start)[parameter.row(situation)]

@@ -92,7 +92,7 @@ class _Entry(msgspec.Struct, forbid_unknown_fields=True):
 
 class _Document(msgspec.Struct, forbid_unknown_fields=True):
     experts: Annotated[list[dict[str, Any]], msgspec.Meta(min_length=1)]
-    robot: str = "panda"
+    robot: str | None = None
 
 
 @contextmanager
@@ -112,16 +112,17 @@ def load_task(task: PathLike | Mapping[str, Any], robot: PathLike | Robot | None
     with located(source):
         raw = _plain(raw)
         document = _convert(raw, _Document)
+    own = document.robot or "panda"
     if robot is None:
-        beside = Path(source).parent / document.robot
-        robot = beside if beside.suffix and beside.is_file() else document.robot
+        beside = Path(source).parent / own
+        robot = beside if beside.suffix and beside.is_file() else own
     with located(source):
         robot = load_robot(robot)
 
     entries, experts = [], []
     for number, item in enumerate(document.experts, 1):
         with located(f"{source}: expert {item.get('name', number)!r}"):
-            entries.append(_convert(_renamed(item, document.robot, robot), _Entry))
+            entries.append(_convert(_renamed(item, own, robot), _Entry))
             if entries[-1].name in (entry.name for entry in entries[:-1]):
                 raise InputError("two experts have this name. Rename one.")
     # Where some have a priority, those without come last.

@@ -147,9 +147,10 @@ def test_a_promp_has_the_movements_mean_and_spread_at_each_time(rng):
 
 
 FAMILIES = [
-    Gaussian(), Gaussian(covariance="isotropic"), Gaussian(covariance="low_rank"), Gaussian(sigma=0.1),
-    MatrixNormal(shape=(4, 3)), Bingham(), Wall(), UniGauss(), Mixture(parts=(Gaussian(components=3),)),
-]  # fmt: skip
+    *(Gaussian(covariance=structure) for structure in ("isotropic", "full", "low_rank")),
+    *(Gaussian(sigma=0.1), MatrixNormal(shape=(4, 3)), Bingham(), Wall(), UniGauss()),
+    Mixture(parts=(Gaussian(components=3),)),
+]
 
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: type(family).__name__)

@@ -41,7 +41,7 @@ def test_each_kind_is_found_and_its_saved_task_gives_the_same_experts(kinds, tmp
 def test_what_a_held_joint_explains_is_no_constraint_on_the_tool():
     """With its first joint held, this arm's wrist stays in a vertical plane."""
     robot, rng = load_robot(SIX_JOINT), np.random.default_rng(0)
-    poses = [0, 0.4, 1.5, -0.3, 1.4, 0] + rng.normal(0, [0.002, *[0.3] * 5], (30, 6))
+    poses = rng.normal([0, 0.4, 1.5, -0.3, 1.4, 0], [0.002, *[0.3] * 5], (30, 6))
     assert names(learn([poses], robot=robot, method="independent")) == set()
 
 

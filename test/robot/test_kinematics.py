@@ -12,14 +12,16 @@ from poe_control.robot.kinematics import Kinematics
 ODD = """<robot name="odd"><link name="base"/><link name="a"/><link name="b"/><link name="c"/>
 <link name="d"/><link name="end"/>
 <joint name="slanted" type="revolute"><parent link="base"/><child link="a"/><axis xyz="0.6 0 0.8"/>
-  <origin xyz="0.1 0 0.2" rpy="0.3 0.2 0.1"/><limit lower="-2" upper="2" velocity="1" effort="9"/></joint>
+  <origin xyz="0.1 0 0.2" rpy="0.3 0.2 0.1"/>
+  <limit lower="-2" upper="2" velocity="1" effort="9"/></joint>
 <joint name="slide" type="prismatic"><parent link="a"/><child link="b"/><axis xyz="0 1 0"/>
   <origin xyz="0.3 0 0"/><limit lower="-0.2" upper="0.4" velocity="1" effort="9"/></joint>
 <joint name="endless" type="continuous"><parent link="b"/><child link="c"/><axis xyz="0 0 -1"/>
   <origin xyz="0 0.2 0.1" rpy="1 0 0"/></joint>
 <joint name="branch" type="revolute"><parent link="a"/><child link="d"/><axis xyz="1 0 0"/>
   <limit lower="-1" upper="1" velocity="1" effort="9"/></joint>
-<joint name="mount" type="fixed"><parent link="c"/><child link="end"/><origin xyz="0.1 0.1 0"/></joint>
+<joint name="mount" type="fixed"><parent link="c"/><child link="end"/>
+  <origin xyz="0.1 0.1 0"/></joint>
 </robot>"""
 
 

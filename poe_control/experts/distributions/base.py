@@ -34,12 +34,12 @@ class Parameter(NamedTuple):
     start: Tensor
     scale: Tensor | float | None = None
 
-    def index(self, situation: int) -> int:
+    def row(self, situation: int) -> int:
         return situation if len(self.start) > 1 else 0
 
 
 def starting_values(parameters: Mapping[str, Parameter], situation: int) -> dict[str, Tensor]:
-    return {name: p.start[p.index(situation)] for name, p in parameters.items()}
+    return {name: p.start[p.row(situation)] for name, p in parameters.items()}
 
 
 def given(name: str, value: Any, size: int, situations: Sequence[str]) -> Tensor:

@@ -13,6 +13,7 @@ from poe_control.guide.transforms import Spec
 from poe_control.robot.kinematics import Arm
 
 S = TypeVar("S", bound=Spec)
+T = TypeVar("T", bound="Transform[Any]")
 
 
 class Linearised(NamedTuple):
@@ -88,7 +89,7 @@ class Transform(Generic[S]):
             found.update({f"{path}.{name}": entry for name, entry in part.learnable().items()})
         return found
 
-    def bound(self, values: Mapping[str, Tensor]) -> "Transform[S]":
+    def bound(self: T, values: Mapping[str, Tensor]) -> T:
         """A copy with other values for some parameters."""
         other = copy.copy(self)
         other.parameters = {name: values.get(name, old) for name, old in self.parameters.items()}

@@ -77,7 +77,8 @@ def _on_shape(kind: str, unknown_tool: bool, poses: Poses) -> Constraint:
 
 
 def _on_path(count: int, closed: bool, unknown_tool: bool, poses: Poses) -> Constraint:
-    offset, paths = poses.tool, []
+    offset = poses.tool
+    paths: list[Path] = []
     for group in poses.groups():  # The first situation finds the tool for all.
         rotations = poses.rotation[group] if unknown_tool and not paths else None
         path, more = fit_path(poses.points(offset)[group], rotations, count, closed)
