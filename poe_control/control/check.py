@@ -138,9 +138,9 @@ def delay_margin(inertia: Array, stiffness: Array, damping: Array) -> float:
     frequencies = np.geomspace(3.0, 3e4, 33)
     omega = frequencies[:, None, None]
     loop = np.linalg.eigvals(np.linalg.solve(inertia, stiffness + 1j * omega * damping) / omega**2)
-    loop = np.take_along_axis(loop, np.argsort(-np.abs(loop), axis=1), axis=1)
+    ranked = np.take_along_axis(loop, np.argsort(-np.abs(loop), axis=1), axis=1)
     margin = math.inf
-    for branch in loop.T:  # Each falls with the frequency.
+    for branch in ranked.T:  # Each falls with the frequency.
         decline = -np.log(np.abs(branch) + 1e-300)
         if decline[0] < 0:
             crossing = math.exp(np.interp(0, decline, np.log(frequencies)))

@@ -94,7 +94,7 @@ class Lqt:
         self, robot: Robot, levels: Sequence[Level], lever: Array, settings: LqtSettings, dt: float
     ) -> None:
         self._levels = list(levels)
-        self._to_newtons = [lever[level.rows] ** -2 for level in levels]
+        self._to_metric = [lever[level.rows] ** -2 for level in levels]
         self._effort, self._speed = np.array(robot.effort), np.array(robot.velocity) / 3
         self._settings, self._dt = settings, dt
         self._steps = max(round(settings.horizon / dt), 1) if settings.horizon else None
@@ -104,16 +104,15 @@ class Lqt:
         """`precision` is P, (d, d) and block diagonal."""
         modes: list[Modes] = []
         basis = arm.inverse_root.T
-        for level, to_newtons in zip(self._levels, self._to_newtons, strict=True):
+        for level, to_metric in zip(self._levels, self._to_metric, strict=True):
             if modes:
                 basis = _left_free(modes[-1])
             reach = arm.jacobian[level.rows].dot(basis)
             pull = precision[level.rows, level.rows].dot(reach)
             eigenvalues, axes, _ = dsyev(reach.T.dot(pull))
             shapes, pull = basis.dot(axes), pull.dot(axes)
-            weighing = self._weigh(
-                eigenvalues.tolist(), to_newtons.dot(pull * pull).tolist(), level
-            )
+            forces = to_metric.dot(pull * pull)
+            weighing = self._weigh(eigenvalues.tolist(), forces.tolist(), level)
             modes.append(Modes(shapes, arm.inertia.dot(shapes), *weighing))
         if self._settings.weights == "paper":
             return self._solve_by_joint(arm, modes)
@@ -168,10 +167,8 @@ class Lqt:
         gain = np.empty((len(modes), *damping.shape))
         for rank, level in enumerate(modes):
             least = _free_eigenvalue(level)
-            scales, dampings = [], []
-            for value, (k, d) in zip(
-                level.eigenvalues, self._mass_gains(level.weights), strict=True
-            ):
+            scales, dampings, gains = [], [], self._mass_gains(level.weights)
+            for value, (k, d) in zip(level.eigenvalues, gains, strict=True):
                 free = 1 - value / least
                 scales.append(k / least + free * level.free_gain if free > 0 else k / value)
                 dampings.append(d - self._free_damping)

@@ -1,6 +1,7 @@
 """A mixture as a guide: its components' springs, blended by responsibility."""
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dsyev
 
 from poe_control.control.quadratic import Cost, Quadratic, held_directions
@@ -82,10 +83,10 @@ class MixtureCost(Cost):
         odds = np.exp(logits - logits.max())
         return odds / odds.sum()
 
-    def _goes_on(self) -> Array:
+    def _goes_on(self) -> NDArray[np.bool_]:
         """For each axis of each component, whether others take over along it."""
         goes_on = np.zeros(self._sigma.shape, dtype=bool)
-        longest = goes_on.shape[1] - 1
+        longest = len(self._wide) - 1
         for k, axis in np.ndindex(goes_on.shape):
             step = _SLACK * np.sqrt(self._variance[k, axis]) * self._axes[k, axis]
             behind, own, ahead = (

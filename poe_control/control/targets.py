@@ -80,9 +80,9 @@ class Target:
             raise UnknownNameError("frame", frame, [self._frame])
         point, turn = np.asarray(position, dtype=float), np.asarray(quaternion, dtype=float)
         if point.shape != (3,) or not np.abs(point).max() < _FARTHEST:
-            raise InputError(f"a target's position must be three numbers, in m, not {position}.")
+            raise InputError(f"a target's position must be three numbers, in m, not {point}.")
         if turn.shape != (4,) or not 0.5 < np.linalg.norm(turn) < 2:
-            raise InputError(f"a target's orientation must be a unit quaternion, not {quaternion}.")
+            raise InputError(f"a target's orientation must be a unit quaternion, not {turn}.")
         wanted, rotation = Rotation.from_quat(turn), Rotation.identity()
         if self._rotation is not None:
             rotation = wanted * self._rotation.inv()
@@ -98,7 +98,7 @@ class Target:
         """Go straight toward the goal, by at most this far in m and in rad."""
         shift = self._goal.position - self._now.position
         turn = (self._goal.rotation * self._now.rotation.inv()).as_rotvec()
-        length, arc = np.linalg.norm(shift), np.linalg.norm(turn)
+        length, arc = float(np.linalg.norm(shift)), float(np.linalg.norm(turn))
         if length <= distance and arc <= angle:
             self._now = self._goal
             return

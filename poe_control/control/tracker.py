@@ -96,7 +96,7 @@ class Tracker:
         """From `q` to the guide, or to the start of its movement, in σ."""
         arm = self.linearise(q)
         self.costs.update(arm.value, arm.jacobian, self._rest, 0.0)
-        return math.sqrt(max(self._error(arm) @ self._pull(arm), 0.0))
+        return math.sqrt(max(float(self._error(arm) @ self._pull(arm)), 0.0))
 
     def _error(self, arm: Linearisation) -> Array:
         cost = self.costs.quadratic

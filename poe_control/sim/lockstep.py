@@ -22,7 +22,7 @@ Hand = Callable[[SimulatedArm], ArrayLike]
 
 GAINS_PERIOD = 0.01  # s
 PUSH_TIME = 1.0  # s
-_LONGEST_RUN = 3600.0  # s
+_LONGEST_RUN = 1800.0  # s
 _HARDEST_PUSH = 1000.0  # N
 
 
@@ -143,5 +143,5 @@ def _steady_hand(push: ArrayLike | None) -> Hand:
     none = np.zeros(3)
     force = none if push is None else np.asarray(push, dtype=float)
     if force.shape != (3,) or not np.abs(force).max() <= _HARDEST_PUSH:
-        raise InputError(f"the push is {push}. Give three forces of at most {_HARDEST_PUSH:g} N.")
+        raise InputError(f"the push is {force}. Give three forces of at most {_HARDEST_PUSH:g} N.")
     return lambda arm: force if arm.time > PUSH_TIME - arm.tick / 2 else none
