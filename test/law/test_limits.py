@@ -148,6 +148,18 @@ def test_a_change_while_held_gives_no_bump(panda, change):
         assert largest_step(blend_rate=1e6, fade_time=0.001) > 0.2
 
 
+def test_a_guide_that_takes_over_at_speed_stops_the_arm_and_does_not_drive_it(panda):
+    rig = scenes.lockstep(scenes.guide_of(panda, scenes.plane(panda)))
+    rig.run(0.7)
+    assert scenes.tool_speed(rig.run(0.4, [15, 15, 0]))[-1] > 0.7
+    rig.hand_over(GuideLoop(scenes.guide_of(panda, scenes.point(panda, 0.001))))
+    rig.loop.enable()
+    rig.run(0.4)
+    run = rig.run(3.5)
+    assert scenes.tool_speed(run).max() < 0.25
+    np.testing.assert_allclose(run.tool_position[-1], scenes.tool_at(panda), atol=0.001)
+
+
 def test_a_dry_run_computes_the_torque_and_does_not_apply_it(panda):
     guide = scenes.guide_of(panda, scenes.point(panda, shift=[0, 0, 0.1]))
     rig = scenes.lockstep(guide, law={"dry_run": True})
