@@ -15,7 +15,8 @@ add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${POE_CONTROL_WERROR}>:-We
 find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(pybind11 CONFIG REQUIRED)
 
-# Batched kinematics for learning.
+# Batched kinematics and small matrices, for learning.
+pybind11_add_module(_algebra NO_EXTRAS src/algebra_binding.cpp)
 pybind11_add_module(_kinematics NO_EXTRAS src/kinematics_binding.cpp)
 
 include(cmake/law.cmake)
@@ -23,6 +24,6 @@ include(cmake/law.cmake)
 if(POE_CONTROL_ROS)
   include(cmake/ros.cmake)
 else()
-  install(TARGETS _kinematics _law DESTINATION poe_control COMPONENT python)
+  install(TARGETS _algebra _kinematics _law DESTINATION poe_control COMPONENT python)
   install(DIRECTORY config urdf DESTINATION poe_control/share COMPONENT python_data)
 endif()

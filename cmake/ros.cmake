@@ -40,7 +40,7 @@ ament_get_python_install_dir(site_packages)
 set(python_package ${site_packages}/${PROJECT_NAME})
 install(DIRECTORY poe_control DESTINATION ${site_packages}
   PATTERN "*.so" EXCLUDE PATTERN "__pycache__" EXCLUDE)
-install(TARGETS _kinematics _law DESTINATION ${python_package})
+install(TARGETS _algebra _kinematics _law DESTINATION ${python_package})
 install(DIRECTORY config urdf DESTINATION ${python_package}/share)
 install(DIRECTORY config launch urdf DESTINATION share/${PROJECT_NAME} PATTERN "__pycache__" EXCLUDE)
 

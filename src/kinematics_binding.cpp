@@ -9,16 +9,14 @@
 #include <stdexcept>
 #include <vector>
 
+#include "lanes.hpp"
+
 namespace py = pybind11;
 
+namespace poe_control {
 namespace {
 
-using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
-using Indices = py::array_t<py::ssize_t, py::array::c_style | py::array::forcecast>;
-
-// One number for each of several configurations, which the compiler keeps in vector registers.
-constexpr py::ssize_t kLanes = 2;
-using Lanes = double __attribute__((vector_size(kLanes * sizeof(double))));
+using Indices = py::array_t<Index, py::array::c_style | py::array::forcecast>;
 
 struct Vector {
   Lanes x, y, z;
@@ -32,7 +30,7 @@ Vector operator*(const Vector& a, Scalar s) {
 Vector cross(const Vector& a, const Vector& b) {
   return {a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
 }
-void store(const Vector& v, py::ssize_t lane, double* out, py::ssize_t stride) {
+void store(const Vector& v, Index lane, double* out, Index stride) {
   out[0] = v.x[lane];
   out[stride] = v.y[lane];
   out[2 * stride] = v.z[lane];
@@ -49,41 +47,42 @@ struct Frame {
   }
 };
 
+// The rotations, positions and Jacobians of a chain's end.
 // Joint i of the chain reads column columns[i] of q, and turns about or slides along its own z.
 // placements[i] leads up to it, and the last placement leads on to the frame.
 py::tuple chain_pose(const Array& q, const Array& sine, const Array& cosine,
                      const Array& placements, const Indices& columns, const Indices& slides) {
-  const py::ssize_t length = columns.size();
+  const Index length = columns.size();
   if (q.ndim() != 2 || sine.size() != q.size() || cosine.size() != q.size() ||
       placements.size() != 16 * (length + 1) || slides.size() != length) {
     throw std::invalid_argument("the shapes of the chain and of q do not agree");
   }
-  const py::ssize_t batch = q.shape(0), dof = q.shape(1);
-  const py::ssize_t *column = columns.data(), *slide = slides.data();
+  const Index batch = q.shape(0), dof = q.shape(1);
+  const Index *column = columns.data(), *slide = slides.data();
   if (std::any_of(column, column + length, [&](auto c) { return c < 0 || c >= dof; })) {
     throw std::invalid_argument("q has too few columns for this chain");
   }
 
-  Array rotations({batch, py::ssize_t{3}, py::ssize_t{3}}), positions({batch, py::ssize_t{3}});
-  Array jacobians({batch, py::ssize_t{6}, dof});
+  Array rotations({batch, Index{3}, Index{3}}), positions({batch, Index{3}});
+  Array jacobians({batch, Index{6}, dof});
   double *rotation = rotations.mutable_data(), *position = positions.mutable_data();
   double* jacobian = jacobians.mutable_data();
   if (length < dof) std::fill_n(jacobian, jacobians.size(), 0.0);
 
   const Lanes zero{}, one = zero + 1.0;
   std::vector<Vector> axes(length), origins(length);
-  for (py::ssize_t first = 0; first < batch; first += kLanes) {
-    const py::ssize_t used = std::min(kLanes, batch - first);
-    const auto load = [&](const Array& table, py::ssize_t joint) {
+  for (Index first = 0; first < batch; first += kLanes) {
+    const Index used = std::min(kLanes, batch - first);
+    const auto load = [&](const Array& table, Index joint) {
       Lanes values{};
-      for (py::ssize_t lane = 0; lane < used; ++lane) {
+      for (Index lane = 0; lane < used; ++lane) {
         values[lane] = table.data()[(first + lane) * dof + column[joint]];
       }
       return values;
     };
 
     Frame frame{{one, zero, zero}, {zero, one, zero}, {zero, zero, one}, {zero, zero, zero}};
-    for (py::ssize_t i = 0; i < length; ++i) {
+    for (Index i = 0; i < length; ++i) {
       frame = frame.times(placements.data() + 16 * i);
       axes[i] = frame.z;
       origins[i] = frame.origin;
@@ -96,16 +95,16 @@ py::tuple chain_pose(const Array& q, const Array& sine, const Array& cosine,
     }
     frame = frame.times(placements.data() + 16 * length);
 
-    for (py::ssize_t lane = 0; lane < used; ++lane) {
+    for (Index lane = 0; lane < used; ++lane) {
       store(frame.x, lane, rotation + 9 * (first + lane), 3);
       store(frame.y, lane, rotation + 9 * (first + lane) + 1, 3);
       store(frame.z, lane, rotation + 9 * (first + lane) + 2, 3);
       store(frame.origin, lane, position + 3 * (first + lane), 1);
     }
-    for (py::ssize_t i = 0; i < length; ++i) {
+    for (Index i = 0; i < length; ++i) {
       const Vector linear = slide[i] ? axes[i] : cross(axes[i], frame.origin - origins[i]);
       const Vector angular = slide[i] ? Vector{} : axes[i];
-      for (py::ssize_t lane = 0; lane < used; ++lane) {
+      for (Index lane = 0; lane < used; ++lane) {
         double* out = jacobian + 6 * dof * (first + lane) + column[i];
         store(linear, lane, out, dof);
         store(angular, lane, out + 3 * dof, dof);
@@ -116,7 +115,6 @@ py::tuple chain_pose(const Array& q, const Array& sine, const Array& cosine,
 }
 
 }  // namespace
+}  // namespace poe_control
 
-PYBIND11_MODULE(_kinematics, module) {
-  module.def("chain_pose", &chain_pose, "Rotations, positions and Jacobians of a chain's end");
-}
+PYBIND11_MODULE(_kinematics, module) { module.def("chain_pose", &poe_control::chain_pose); }

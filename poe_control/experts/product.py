@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 
-from poe_control.experts.algebra import apply, diagonal, eye, tensor, uniform
+from poe_control.experts.algebra import diagonal, eye, tensor, uniform
 from poe_control.experts.densities import Density, Wall
+from poe_control.experts.small_matrices import congruence, inverse, times
 from poe_control.experts.transforms.base import Linearised, Transform
 from poe_control.robot.kinematics import Kinematics
 
@@ -105,21 +106,22 @@ class Product:
         guarded = multipliers = q.new_zeros(len(q), 0)
         for level in self.levels:
             parts = [self.experts[m].transform.linearise(arm) for m in level]
-            pull, curvature = tensor(0), tensor(0)
+            # The first level adds straight to the sums. Any other is filtered on its way.
+            pull, curvature = (0 * gradient, 0 * metric) if above else (gradient, metric)
             for m, (y, jacobian) in zip(level, parts, strict=True):
                 near = self.experts[m].density.quadratic(y)
                 log_density += near.log_density
-                pull = pull + apply(jacobian.mT, near.gradient)
-                curvature = curvature + _pull_back(near.curvature, jacobian)
+                pull += times(jacobian, near.gradient, transposed=True)
+                curvature += congruence(jacobian, near.curvature)
             if above:
                 stacked = torch.cat([part.jacobian.expand(len(q), -1, -1) for part in above], 1)
                 nullspace = _nullspace(stacked)
-                pull, curvature = apply(nullspace, pull), nullspace @ curvature @ nullspace
+                pull = times(nullspace, pull)
+                gradient += pull
+                metric += congruence(nullspace, curvature)
                 guarded = torch.cat([part.value for part in above], 1)
-                earlier, multipliers = multipliers, apply(stacked, pull) / _NULLSPACE_DAMPING**2
+                earlier, multipliers = multipliers, times(stacked, pull) / _NULLSPACE_DAMPING**2
                 multipliers[:, : earlier.shape[1]] += earlier
-            gradient += pull
-            metric += curvature
             above += [part for m, part in zip(level, parts, strict=True) if self._takes_room(m)]
         return Local(log_density, gradient, metric, guarded, multipliers)
 
@@ -151,14 +153,8 @@ class Product:
         return not isinstance(self.experts[m].density, Wall)
 
 
-def _pull_back(curvature: Tensor, jacobian: Tensor) -> Tensor:
-    """Jᵀ C J."""
-    if jacobian.ndim == 3:
-        curvature = curvature.expand(len(jacobian), -1, -1)
-    return jacobian.mT @ (curvature @ jacobian)
-
-
 def _nullspace(jacobian: Tensor) -> Tensor:
     """I − J⁺J, with the damped pseudo-inverse."""
-    gram = jacobian.mT @ jacobian / _NULLSPACE_DAMPING**2 + eye(jacobian.shape[-1])
-    return torch.linalg.inv(gram)
+    gram = congruence(jacobian, eye(jacobian.shape[1]) / _NULLSPACE_DAMPING**2)
+    diagonal(gram).add_(1)
+    return inverse(gram)

@@ -1,5 +1,6 @@
 """A guide on the disk: JSON, with a format version. Loading it runs no code."""
 
+import json
 import re
 
 import msgspec
@@ -25,10 +26,7 @@ def save_guide(guide: Guide, path: PathLike) -> None:
 def load_guide(path: PathLike) -> Guide:
     content = read_bytes(path)
     try:
-        if not content.startswith(b"{"):  # An editor may have saved it in another encoding.
-            import json
-
-            content = content.decode(json.detect_encoding(content)).encode()
+        content = content.decode(json.detect_encoding(content)).encode()  # As any editor saves it.
         version = msgspec.json.decode(content, type=_Header).format_version
         if version == FORMAT_VERSION:
             return msgspec.json.decode(content, type=Guide)

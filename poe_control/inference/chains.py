@@ -7,22 +7,23 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, normal, uniform
-from poe_control.experts.product import Product
+from poe_control.experts.product import Local, Product
+from poe_control.experts.small_matrices import inverse_factor, times
 
 _PULL = 0.8
 _ACCEPTANCE = 0.4
 
 
 class _State(NamedTuple):
-    """B configurations. With the metric G = factor factorᵀ, `drift` is factor⁻¹ gradient."""
+    """B configurations. With the metric G = (whitenᵀ whiten)⁻¹, `drift` is whiten · gradient."""
 
     q: Tensor
     log_density: Tensor
     guarded: Tensor
     multipliers: Tensor
-    factor: Tensor
+    whiten: Tensor
     drift: Tensor
-    log_det: Tensor
+    log_det: Tensor  # ½ log det G
 
 
 class Chains:
@@ -37,7 +38,7 @@ class Chains:
         self.reach = reach
 
     def move(self, product: Product, q: Tensor, steps: int) -> Tensor:
-        here, accepted = _state(product, q.clone(), self.reach), 0.0
+        here, accepted = _state(q.clone(), _damped(product, q, self.reach)), 0.0
         for _ in range(steps):
             there, log_ratio = self._propose(here, product, self.reach, _PULL)
             filtered = (here.multipliers + there.multipliers) * (there.guarded - here.guarded)
@@ -55,7 +56,7 @@ class Chains:
         The weights compare that step with a step back onto `old`. They are exact for any two
         products, and nearly equal if both are thin beside `reach` and flat within it.
         """
-        there, log_ratio = self._propose(_state(new, q, reach), old, reach, 1.0)
+        there, log_ratio = self._propose(_state(q, _damped(new, q, reach)), old, reach, 1.0)
         return there.q, log_ratio + new.log_density(there.q) - old.log_density(q)
 
     def _propose(
@@ -67,17 +68,20 @@ class Chains:
         """
         spread = math.sqrt(pull * (2 - pull))
         noise = normal(self.generator, *here.q.shape)
-        whitened = (pull * here.drift + spread * noise)[..., None]
-        step = torch.linalg.solve_triangular(here.factor.mT, whitened, upper=True)
-        there = _state(product, here.q + step[..., 0], reach)
-        back = ((there.factor * step).sum(1) + pull * there.drift) / spread
+        step = times(here.whiten, pull * here.drift + spread * noise, transposed=True)
+        q = here.q + step
+        there = _state(q, local := _damped(product, q, reach))
+        back = (times(there.whiten, times(local.metric, step)) + pull * there.drift) / spread
         return there, there.log_det - here.log_det + (noise.square() - back.square()).sum(1) / 2
 
 
-def _state(product: Product, q: Tensor, reach: float) -> _State:
+def _damped(product: Product, q: Tensor, reach: float) -> Local:
     local = product.local(q)
     diagonal(local.metric).add_(reach**-2)
-    factor = torch.linalg.cholesky_ex(local.metric).L
-    drift = torch.linalg.solve_triangular(factor, local.gradient[..., None], upper=False)[..., 0]
-    log_det = diagonal(factor).log().sum(1)
-    return _State(q, local.log_density, local.guarded, local.multipliers, factor, drift, log_det)
+    return local
+
+
+def _state(q: Tensor, local: Local) -> _State:
+    whiten = inverse_factor(local.metric)
+    drift, log_det = times(whiten, local.gradient), -diagonal(whiten).log().sum(1)
+    return _State(q, local.log_density, local.guarded, local.multipliers, whiten, drift, log_det)
