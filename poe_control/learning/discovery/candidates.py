@@ -24,7 +24,6 @@ _HOPELESS = 5.0  # In wide σ: no removal of strays will bring such a fit in.
 _A_CONSTRAINT, _A_PARAMETER, _A_STRAY = 5.0, 1.5, 6.0
 # Real errors are never quite isotropic. To count, a held direction must halve the spread.
 _A_DIRECTION = math.log(2)  # nats a pose
-_INEXACT = 2  # Off a spline, a stray lies this much farther: its ends are guesswork.
 _LONGEST_TOOL = 0.4  # m from the tool centre point
 
 
@@ -95,8 +94,10 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     residual = trimmed.deviation(poses).residual
     variance, held = _variance(residual[~aside], trimmed), residual.shape[1]
     freedom = residual[~aside].size - trimmed.parameters
-    limit = stray_limit(held, freedom, len(poses)) * (1 if whole.is_exact else _INEXACT**2)
-    strays = np.square(residual).sum(1) / variance > limit
+    limit = variance * stray_limit(held, freedom, len(poses))
+    strays = np.square(residual).sum(1) > limit
+    if not whole.extrapolates:
+        strays &= squares > limit
     if not strays.any() or variance > (HELD * whole.wide) ** 2:
         return whole, none
     return fitter(poses.keeping(~strays)), strays

@@ -70,7 +70,7 @@ class Constraint:
         lever: How far from the tool centre point it puts the tool, in m.
         is_spread: Whether the poses use the freedom that it leaves. If not, another fits better:
             a short line is a point, and pointing from one distance is a pivot.
-        is_exact: False if it only approximates what was meant, as a spline does a path.
+        extrapolates: False for a path, which ends where its poses do. Its last pose is no stray.
         experts: Its entries in a task file, given the names of the flange, tool and situations.
     """
 
@@ -80,7 +80,7 @@ class Constraint:
     experts: Callable[["Names"], list[dict[str, Any]]]
     lever: float = 0.0
     is_spread: bool = True
-    is_exact: bool = True
+    extrapolates: bool = True
 
 
 @dataclass(frozen=True)
