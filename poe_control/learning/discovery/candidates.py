@@ -58,6 +58,8 @@ def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
     )
     penalty = _A_CONSTRAINT + constraint.parameters * (max(each, 1) + _A_PARAMETER)
     penalty += _A_DIRECTION * poses.worth * residual.size
+    if constraint.is_spline:  # Rather bend it more than give up a pose that it does not reach.
+        penalty += 3 * _A_STRAY * strays.sum()
     return Candidate(constraint, deviation, strays, variance, penalty)
 
 
@@ -94,10 +96,7 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     residual = trimmed.deviation(poses).residual
     variance, held = _variance(residual[~aside], trimmed), residual.shape[1]
     freedom = residual[~aside].size - trimmed.parameters
-    limit = variance * stray_limit(held, freedom, len(poses))
-    strays = np.square(residual).sum(1) > limit
-    if not whole.extrapolates:
-        strays &= squares > limit
+    strays = np.square(residual).sum(1) > variance * stray_limit(held, freedom, len(poses))
     if not strays.any() or variance > (HELD * whole.wide) ** 2:
         return whole, none
     return fitter(poses.keeping(~strays)), strays

@@ -70,7 +70,6 @@ class Constraint:
         lever: How far from the tool centre point it puts the tool, in m.
         is_spread: Whether the poses use the freedom that it leaves. If not, another fits better:
             a short line is a point, and pointing from one distance is a pivot.
-        extrapolates: False for a path, which ends where its poses do. Its last pose is no stray.
         experts: Its entries in a task file, given the names of the flange, tool and situations.
     """
 
@@ -80,7 +79,7 @@ class Constraint:
     experts: Callable[["Names"], list[dict[str, Any]]]
     lever: float = 0.0
     is_spread: bool = True
-    extrapolates: bool = True
+    is_spline: bool = False
 
 
 @dataclass(frozen=True)

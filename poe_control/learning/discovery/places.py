@@ -117,7 +117,7 @@ def _constraint(
     spreads = [np.linalg.eigvalsh(np.cov(fitted.points(offset)[g].T)) for g in fitted.groups()]
     is_spread = not free or np.mean(spreads, 0)[-free] > (HELD * WIDE_LENGTH) ** 2
     lever = float(np.linalg.norm(offset - fitted.tool))
-    return Constraint(deviation, parameters, WIDE_LENGTH, experts, lever, is_spread, kind != "path")
+    return Constraint(deviation, parameters, WIDE_LENGTH, experts, lever, is_spread, kind == "path")
 
 
 def _entries(
