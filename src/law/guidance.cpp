@@ -9,8 +9,10 @@ namespace {
 constexpr double kNever = std::numeric_limits<double>::infinity();
 constexpr double kBlendTime = 0.015;  // s, in which a small change of the gains takes effect.
 constexpr double kArrivalTime = 0.5;  // s, for which the approach's brake lingers.
-// A guide that moves changes its springs all the time, and they must not fall behind.
-constexpr double kMovingBlend = 10.0;
+// Springs that change with every message would leave ever more torque behind. So they blend this
+// much faster while the guide moves, and once what is left behind drives the arm with this power,
+// W.
+constexpr double kUrgentBlend = 20.0, kDrivingPower = 1.0;
 
 }  // namespace
 
@@ -93,7 +95,9 @@ void Guidance::forgive() {
 
 void Guidance::combine(const Scene& scene, double dt) {
   const bool moving = enabled_ && handover_ == 0.0 && inbox_.orders.kept().gains.moving;
-  const double rate = settings_.blend_rate * (moving ? kMovingBlend : 1.0);
+  const double urgency =
+      moving ? 1.0 : ramp(carry_.dot(scene.velocity), 0.1 * kDrivingPower, kDrivingPower);
+  const double rate = settings_.blend_rate * (1 + (kUrgentBlend - 1) * urgency);
   const double carried = carry_.lpNorm<Eigen::Infinity>();
   const double fall = std::min(carried * dt / (dt + kBlendTime), rate * dt);
   carry_ *= carried > 1e-9 ? 1 - fall / carried : 0.0;
