@@ -1,4 +1,5 @@
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,8 @@ import pytest
 
 
 def test_the_guide_node_works_from_another_host_and_a_cut_link_fades():
+    if os.environ.get("ROS_DISTRO") == "humble":
+        pytest.skip("needs ROS_STATIC_PEERS, which Humble lacks")
     tools = ("unshare", "nsenter", "ip", "vde_switch", "wirefilter")
     if missing := [tool for tool in tools if not shutil.which(tool)]:
         pytest.skip(f"needs {', '.join(missing)}")
