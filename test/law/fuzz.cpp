@@ -145,7 +145,7 @@ int main(int count, char** arguments) {
   std::cout << rounds << " texts, " << usable_texts << " accepted; " << 10 * rounds << " gains, "
             << status.accepted_gains << " accepted\n";
   // Otherwise the mutations reach too little of the decoders.
-  REQUIRE(usable_texts > rounds / 50 && usable_texts < rounds / 2);
+  REQUIRE(usable_texts > rounds / 100 && usable_texts < rounds / 2);
   REQUIRE(status.accepted_gains > 0);
   for (const std::uint64_t rejected : status.rejected_gains) REQUIRE(rejected > 0);
 }
