@@ -25,7 +25,7 @@ class Population:
         self.chains = Chains(generator)
 
     def reweight(self, log_ratio: Tensor) -> None:
-        total = self.log_weights + log_ratio
+        total = self.log_weights + log_ratio.nan_to_num(-math.inf, neginf=-math.inf)
         self.log_z += float(total.logsumexp(0))
         self.log_weights = total.log_softmax(0)
 

@@ -97,9 +97,10 @@ def _refit(q: Tensor) -> Mixture:
         q, torch.cat([torch.stack(centres), q[len(centres) : _COMPONENTS]])
     ).argmin(1)
     shares = one_hot(nearest, _COMPONENTS).double()
+    ridge = 1e-10 * (1 + q.square().max()) * eye(q.shape[1])  # The rows may all be copies of a few.
     for _ in range(3):
         counts, means, covariances = moments(q, shares + 1e-9)
-        pooled = torch.tensordot(counts / len(q), covariances, 1) + 1e-12 * eye(q.shape[1])
+        pooled = torch.tensordot(counts / len(q), covariances, 1) + ridge
         covariances = 1.1 * covariances + 3 * pooled / (counts[:, None, None] + 3)
         mixture = Mixture((counts + 8).log().log_softmax(0), Gaussian.of(means, covariances))
         shares = mixture.shares(q)[1]
