@@ -9,6 +9,7 @@ from poe_control import learn, simulate
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.sim.hands import LeadingHand
+from poe_control.sim.lockstep import start_on_guide
 
 TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
 CENTRE = np.array([0.5, 0.0, 0.35])
@@ -30,15 +31,31 @@ def plane(shared, panda):
     return learn([np.array(poses)], task=shared / "tasks/plane.yaml")
 
 
-@pytest.mark.parametrize("push", 10 * np.vstack((np.eye(3), -np.eye(3))), ids=str)
-def test_the_ball_stays_in_its_socket_while_the_hand_turns(pivot, push):
-    run = simulate(pivot, seconds=3, push=push)
+def off_socket(guide, positions):
+    """The ball's largest distance from the socket, both as shared/data/README.md has them."""
     ball = spec.Position(frame="panda_link8", offset=(0.0009, -0.0003, 0.1371))
-    off = evaluate(pivot.robot, ball, run.position[::10]).value - [0.4787, 0.0245, -0.0021]
-    assert np.linalg.norm(off, axis=1).max() < 0.015
-    if push[2] == 0:  # The tool centre point is only 34 mm from the ball, so 0.34 Nm turns it.
-        turn = Rotation.from_matrix(run.tool_rotation[-1] @ run.tool_rotation[0].T)
-        assert turn.magnitude() > np.radians(10)
+    off = evaluate(guide.robot, ball, positions).value - [0.4787, 0.0245, -0.0021]
+    return np.linalg.norm(off, axis=1).max()
+
+
+@pytest.mark.parametrize("push", 10 * np.vstack((np.eye(3), -np.eye(3))), ids=str)
+def test_the_ball_stays_in_its_socket(pivot, push):
+    assert off_socket(pivot, simulate(pivot, seconds=3, push=push).position[::10]) < 0.015
+
+
+@pytest.mark.parametrize("moment", np.eye(3), ids=str)
+def test_the_hand_turns_freely_about_the_ball_under_load(pivot, moment):
+    rig = scenes.lockstep(pivot, start=start_on_guide(pivot))
+    arm, positions, turned = rig.arm, [], 0.0
+    rig.run(1.0)
+    arm.push([0, 0, -10], moment)
+    for _ in range(100):
+        rig.send(rig.loop.step(*arm.sense(), arm.time))
+        arm.step(10)
+        positions.append(arm.position)
+        turned += 0.01 * arm.tool_velocity[3:] @ moment
+    assert turned > np.radians(20)
+    assert off_socket(pivot, positions) < 0.015
 
 
 @pytest.mark.parametrize("pose", range(0, 30, 6))
