@@ -19,10 +19,12 @@ _STEPS = 3
 _MOST_STAGES = 200
 
 
-def draw(product: Product, count: int, generator: torch.Generator) -> Population:
-    """`count` samples of the product, of equal weight."""
+def draw(
+    product: Product, count: int, generator: torch.Generator, *, hints: torch.Tensor | None = None
+) -> Population:
+    """`count` samples of the product, of equal weight. It is sure to look at the `hints`."""
     blurring = Blurring(product, generator)
-    proposal = fit_proposal(blurring, generator)
+    proposal = fit_proposal(blurring, generator, hints)
     population, blur = proposal.weighted(blurring, _OVERSAMPLING * count, count / 2, generator)
     population.resample(count)
 

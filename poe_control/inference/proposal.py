@@ -58,16 +58,20 @@ class Proposal:
         return population, blur
 
 
-def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
+def fit_proposal(blurring: Blurring, generator: torch.Generator, hints: Tensor | None) -> Proposal:
     blurred = blurring.at(_FIRST_BLUR)
     first = fit_mixture(
-        blurred, _scouts(blurred, _SCOUTS // 3, generator), generator, components=16, steps=12
+        blurred,
+        _scouts(blurred, _SCOUTS // 3, generator, hints),
+        generator,
+        components=16,
+        steps=12,
     )
     proposal = Proposal(_with_tails(first), _FIRST_BLUR)
     if blurring.product.dof > _MOST_DIMENSIONS:
         return proposal
     # Where experts conflict, blur can hide a large mode.
-    scouts = _scouts(blurring.at(THIN), _SCOUTS, generator)
+    scouts = _scouts(blurring.at(THIN), _SCOUTS, generator, hints)
     for _ in range(_REFITS):
         population, blur = proposal.weighted(blurring, _TRIAL, _ENOUGH, generator)
         population.resample(_KEPT)
@@ -79,9 +83,13 @@ def fit_proposal(blurring: Blurring, generator: torch.Generator) -> Proposal:
     return proposal
 
 
-def _scouts(product: Product, count: int, generator: torch.Generator) -> Tensor:
+def _scouts(
+    product: Product, count: int, generator: torch.Generator, hints: Tensor | None
+) -> Tensor:
     """Chains started all over the box find each mode that may matter, though not its mass."""
     q = climb(product, product.uniform(count, generator), steps=12)
+    if hints is not None:
+        q = torch.cat([q, hints[:: 1 + 8 * len(hints) // count]])
     q = Chains(generator).move(product, q, 12)
     height = product.log_density(q)
     return q[height > height.max() - product.dof - 4]

@@ -45,7 +45,9 @@ def sample(
         guide = with_targets(guide, situation, targets)
     product = product_of(guide, situation, custom)
     with seeded(seed) as generator:
-        q = _draw(product, n, generator)
+        shown = guide.situation(situation).demonstrations
+        hints = tensor(shown) if shown and product.dof == guide.robot.dof else None
+        q = _draw(product, n, generator, hints)
         if product.dof != guide.robot.dof:
             weights = q.unflatten(1, (-1, guide.robot.dof))
             basis = tensor(spline_basis(uniform(generator, n, 1).numpy(), weights.shape[1]))
@@ -109,14 +111,16 @@ def _population(product: Product) -> int:
     return _POPULATION if product.dof == product.kinematics.robot.dof else _POPULATION // 32
 
 
-def _draw(product: Product, n: int, generator: torch.Generator) -> Tensor:
+def _draw(
+    product: Product, n: int, generator: torch.Generator, hints: Tensor | None = None
+) -> Tensor:
     if n < 1:
         raise InputError(f"the number of samples must be at least 1, not {n}.")
     size = _population(product)
     taken = size * _TAKEN // _POPULATION
     batches = []
     for _ in range(math.ceil(n / taken)):
-        population = draw(product, min(size, max(2048, 8 * n)), generator)
+        population = draw(product, min(size, max(2048, 8 * n)), generator, hints=hints)
         population.resample(min(n, taken))
         population.refresh(product, 12)
         batches.append(population.pick(len(population.q)))

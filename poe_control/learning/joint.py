@@ -7,7 +7,7 @@ and training has converged when the optimum is within reach of a large one by re
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import torch
 from torch import Tensor
@@ -19,14 +19,16 @@ from poe_control.learning.model import Model
 from poe_control.learning.pool import Pool
 from poe_control.learning.posterior import Estimate, Posterior
 
-# In nats a pose, all three.
+# In nats a pose, all four.
 _TOLERANCE = 1e-3  # A step that gains less is the last.
 _MATCHED = 0.05  # A larger mismatch is no optimum, even if no step gains.
+_LOST = 10.0  # A new draw that shows more, and more than an earlier one did, is not followed.
 _TRUST = 0.4  # The KL divergence of a step, at most.
 
+_STRIDE = 1.5  # The longest step of one parameter, in σ of its prior.
 _UNEVEN = 0.35  # The share of effective samples below which they are refreshed.
-_ROUNDS = 8
-_STEPS_A_ROUND = 40
+_ROUNDS = 10
+_STEPS_A_ROUND = 15  # Any farther, and the chains fall behind.
 
 # Called after each step with the mismatch, in nats a pose.
 Progress = Callable[[float], None]
@@ -44,6 +46,14 @@ class Trained:
     mismatch: list[float] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class _Checkpoint:
+    theta: Tensor
+    mismatch: float
+    fisher: Tensor
+    populations: list[Population]
+
+
 def train_jointly(
     model: Model,
     demos: Sequence[Tensor],
@@ -56,16 +66,25 @@ def train_jointly(
     trainer = _Trainer(model, demos, start, progress)
     large = max(1024, min(16384, max(8192, 40 * model.size)) // len(demos))
     size = large if start is not None else max(512, large // 4)
+    best = None
     for _ in range(_ROUNDS):
         for pool, product in trainer.situations():
-            pool.add_draw(product, draw(product, size, generator))
+            pool.add_draw(product, draw(product, size, generator, hints=pool.poses))
         trainer.retreat()
+        here = trainer.checkpoint()
+        if best is None or here.mismatch < best.mismatch:
+            best = here
+        elif not here.mismatch < max(_LOST, 2 * best.mismatch):
+            # Either the last round or this draw went wrong. Steps from here would run away.
+            trainer.result.theta = best.theta.lerp(here.theta, 0.5)
+            continue
         refreshes = trainer.climb(_TOLERANCE if size == large else 10 * _TOLERANCE)
         if size == large and refreshes == 0 and trainer.result.mismatch[-1] < _MATCHED:
-            return trainer.finish(converged=True)
-        if refreshes < 8:
+            return trainer.finish(trainer.checkpoint(), converged=True)
+        if refreshes < 6:
             size = large
-    return trainer.finish(converged=False)
+    assert best is not None
+    return trainer.finish(best, converged=False)
 
 
 def train_by_contrastive_divergence(
@@ -87,7 +106,9 @@ def train_by_contrastive_divergence(
             population.q = population.chains.move(product, q, 10)
             pool.add_draw(product, population)
         trainer.step(trainer.posterior.estimate(trainer.result.theta))
-    return trainer.finish(converged=min(trainer.result.mismatch[-5:]) < _MATCHED)
+    return trainer.finish(
+        trainer.checkpoint(), converged=min(trainer.result.mismatch[-5:]) < _MATCHED
+    )
 
 
 class _Trainer:
@@ -131,10 +152,13 @@ class _Trainer:
 
     def step(self, here: Estimate) -> Estimate:
         """One Newton step, shortened until the samples say that it gains."""
+        if self.model.size == 0:  # The task gives every parameter.
+            self.result.mismatch.append(0.0)
+            self.result.gain.append(0.0)
+            return here
         result, count, slope = self.result, self.posterior.count, self.posterior.slope(here)
-        gradient, result.fisher = slope.of_likelihood + slope.of_prior, slope.fisher
-        newton = torch.linalg.solve(slope.fisher + slope.prior_curvature, gradient)
-        result.mismatch.append(float(gradient @ newton) / 2 / count)
+        gradient = slope.gradient
+        result.mismatch.append(slope.promise / count)
         self.progress(result.mismatch[-1])
 
         for damping in (4**power for power in range(8)):
@@ -142,7 +166,8 @@ class _Trainer:
             # that the likelihood is least like a quadratic.
             step = torch.linalg.solve(slope.fisher + damping * slope.prior_curvature, gradient)
             divergence = float(step @ slope.fisher @ step) / 2 / count
-            step *= min(1.0, math.sqrt(_TRUST / (divergence + 1e-300))) * damping**-0.25
+            longest = min(math.sqrt(_TRUST / (divergence + 1e-300)), _STRIDE / step.abs().max())
+            step *= min(1.0, longest) * damping**-0.25
             there = self.posterior.estimate(here.theta + step)
             gained = there.log_posterior - here.log_posterior
             if there.effective > 0.2 * here.effective and gained > 0.1 * float(gradient @ step):
@@ -152,7 +177,17 @@ class _Trainer:
         result.gain.append(self.gain)
         return here
 
-    def finish(self, *, converged: bool) -> Trained:
-        self.result.populations = [pool.population(product) for pool, product in self.situations()]
-        self.result.converged = converged
-        return self.result
+    def checkpoint(self) -> _Checkpoint:
+        theta = self.result.theta
+        slope = self.posterior.slope(self.posterior.estimate(theta))
+        populations = [pool.population(product) for pool, product in self.situations()]
+        return _Checkpoint(theta, slope.promise / self.posterior.count, slope.fisher, populations)
+
+    def finish(self, at: _Checkpoint, *, converged: bool) -> Trained:
+        return replace(
+            self.result,
+            theta=at.theta,
+            fisher=at.fisher,
+            populations=at.populations,
+            converged=converged,
+        )

@@ -49,6 +49,16 @@ class Slope:
     of_prior: Tensor
     prior_curvature: Tensor
 
+    @property
+    def gradient(self) -> Tensor:
+        return self.of_likelihood + self.of_prior
+
+    @property
+    def promise(self) -> float:
+        """What a whole Newton step would gain, in nats."""
+        newton = torch.linalg.solve(self.fisher + self.prior_curvature, self.gradient)
+        return float(self.gradient @ newton) / 2
+
 
 class Posterior:
     def __init__(self, model: Model, demos: Sequence[Tensor]) -> None:

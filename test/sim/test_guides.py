@@ -5,7 +5,7 @@ import pytest
 import scenes
 from scipy.spatial.transform import Rotation
 
-from poe_control import learn, simulate
+from poe_control import explain, learn, simulate
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.sim.hands import LeadingHand
@@ -96,3 +96,9 @@ def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
     assert hand.laps > 1
     assert scenes.distance_to(curve, run.tool_position[::10]).max() < 0.020
     assert scenes.torque_steps(run).max() < 0.5
+
+    # The other run, which the guide has not seen, against the path that `explain` reports.
+    corners = np.array(explain(guide).situations[0].experts[0].shapes[0].points)
+    path = np.linspace(corners[:-1], corners[1:], 50).reshape(-1, 3)
+    other = scenes.tool_at(fr3, np.load(shared / "data/curve/run_2.npy")[::5, 1:8])
+    assert np.sqrt(np.mean(scenes.distance_to(path, other) ** 2)) < 0.015
