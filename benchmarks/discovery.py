@@ -44,7 +44,7 @@ def implied(kinds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=15, help="for each kind, arm and size")
+    parser.add_argument("--trials", type=int, default=10, help="for each kind, arm and size")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
     cases = [(load_robot(name), count) for count in (30, 10) for name in ("panda", SIX_JOINT)]

@@ -71,6 +71,8 @@ def wide_sigma(
             ends = np.cumsum([part.size(robot) for part in transform.of])
             pairs = zip(transform.of, np.split(centre, ends[:-1]), strict=True)
             wide = np.concatenate([wide_sigma(part, robot, at, angle=angle) for part, at in pairs])
+        case spec.Custom():
+            wide = transform.wide
         case _:
             wide = WIDE_RATIO
     return np.maximum(np.broadcast_to(wide, size), 1e-12)

@@ -232,11 +232,15 @@ class Projection(Spec, frozen=True, kw_only=True, tag="projection"):
 
 
 class Custom(Spec, frozen=True, kw_only=True, tag="custom"):
-    """A user's own Python transform, known by its name. For learning and sampling only."""
+    """A user's own Python transform, known by its name. For learning and sampling only.
+
+    `wide` is the σ that counts as wide in y's units. It scales floors, and a wall's edge.
+    """
 
     name: str
     length: Annotated[int, msgspec.Meta(ge=1)]
     parameters: dict[str, list[float]] = {}
+    wide: Annotated[float, msgspec.Meta(gt=0)] = 0.02
 
     def size(self, robot: Robot) -> int:
         return self.length

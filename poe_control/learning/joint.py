@@ -22,13 +22,13 @@ from poe_control.learning.posterior import Estimate, Posterior
 # In nats a pose, all four.
 _TOLERANCE = 1e-3  # A step that gains less is the last.
 _MATCHED = 0.05  # A larger mismatch is no optimum, even if no step gains.
-_LOST = 10.0  # A new draw that shows more, and more than an earlier one did, is not followed.
+_LOST = 10.0  # A new draw that shows more, and more than an earlier one did, is not trusted.
 _TRUST = 0.4  # The KL divergence of a step, at most.
 
 _STRIDE = 1.5  # The longest step of one parameter, in σ of its prior.
 _UNEVEN = 0.35  # The share of effective samples below which they are refreshed.
 _ROUNDS = 10
-_STEPS_A_ROUND = 15  # Any farther, and the chains fall behind.
+_STEPS_A_ROUND = 30
 
 # Called after each step with the mismatch, in nats a pose.
 Progress = Callable[[float], None]
@@ -75,13 +75,16 @@ def train_jointly(
         if best is None or here.mismatch < best.mismatch:
             best = here
         elif not here.mismatch < max(_LOST, 2 * best.mismatch):
-            # Either the last round or this draw went wrong. Steps from here would run away.
-            trainer.result.theta = best.theta.lerp(here.theta, 0.5)
+            # Another mode has taken over. Its chains would never find the way back, and steps
+            # would run away. One step tips the balance.
+            trainer.step(trainer.posterior.estimate(here.theta))
             continue
         refreshes = trainer.climb(_TOLERANCE if size == large else 10 * _TOLERANCE)
         if size == large and refreshes == 0 and trainer.result.mismatch[-1] < _MATCHED:
             return trainer.finish(trainer.checkpoint(), converged=True)
-        if refreshes < 6:
+        if trainer.result.theta is here.theta:  # No step gained, so an earlier draw misleads.
+            trainer.posterior.pools = [Pool(poses) for poses in demos]
+        if refreshes < 8:
             size = large
     assert best is not None
     return trainer.finish(best, converged=False)

@@ -5,19 +5,22 @@ of the same scores under the product is its Fisher matrix.
 
 Beside the prior on θ there is one against strain. Experts that lie far off on opposite sides can
 carve a few poses out by their tug of war. That is likely, but it does not generalise, and it is
-not what the user meant. The strain is how many nats a pose the first priority's experts have lost
-on the demonstrations since the independent fits. It costs ½ (strain / number of poses)².
+not what the user meant. An expert's strain is how many nats a pose it has lost on the
+demonstrations since its independent fit, over what it is allowed. Their sum costs half its square.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import torch
 from torch import Tensor
 
-from poe_control.experts.algebra import eye
+from poe_control.experts.algebra import eye, tensor
 from poe_control.experts.product import Product
+from poe_control.guide.transforms import Joints
 from poe_control.inference.population import efficiency
+from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
 from poe_control.learning.pool import Pool
 
@@ -60,19 +63,29 @@ class Slope:
         return float(self.gradient @ newton) / 2
 
 
+def _allowance(fit: Fit, first_priority: int, poses: int) -> float:
+    """In nats a pose. A lower priority may be far from met: that is what it means."""
+    if not isinstance(fit.space.transform.spec, Joints):
+        return poses if fit.priority == first_priority else math.inf
+    # Where other experts decide, a posture's mean is all but free. If it wanders off there, it
+    # calls up other arm postures, which no sample has seen.
+    return min(poses, 30 if fit.priority == first_priority else 5)
+
+
 class Posterior:
     def __init__(self, model: Model, demos: Sequence[Tensor]) -> None:
         self.model = model
         self.pools = [Pool(poses) for poses in demos]
         self.count = sum(map(len, demos))
         origin = demos[0].new_zeros(model.size)
-        self._first = model.product(origin, 0).levels[0]
+        first = min(fit.priority for fit in model.fits)
+        self._shares = 1 / tensor([_allowance(fit, first, self.count) for fit in model.fits])
         self._unstrained = sum(
             self._fit(model.product(origin, s), pool) for s, pool in enumerate(self.pools)
         )
 
     def _fit(self, product: Product, pool: Pool) -> float:
-        return float(product.terms(pool.poses)[:, self._first].sum()) / self.count
+        return float(product.terms(pool.poses)[:, :-1].sum(0) @ self._shares) / self.count
 
     def estimate(self, theta: Tensor) -> Estimate:
         log_likelihood, strain, log_weights, effective = 0.0, self._unstrained, [], []
@@ -83,7 +96,7 @@ class Posterior:
             strain -= self._fit(product, pool)
             log_weights.append(drawn.log_softmax(0))
             effective.append(efficiency(drawn) * len(drawn) / pool.latest)
-        log_prior = -(float(theta @ theta) + (strain / self.count) ** 2) / 2
+        log_prior = -(float(theta @ theta) + strain * strain) / 2
         return Estimate(theta, log_likelihood, log_prior, strain, log_weights, min(effective))
 
     def slope(self, estimate: Estimate) -> Slope:
@@ -99,10 +112,6 @@ class Posterior:
             drawn = (drawn - mean) * weights.sqrt()[:, None]
             fisher += len(shown) * drawn.mT @ drawn
 
-        relief = (
-            torch.cat(own).mean(0)
-            * torch.isin(model.owners, torch.tensor(self._first))
-            / self.count
-        )
-        of_prior = estimate.strain / self.count * relief - theta
+        relief = torch.cat(own).mean(0) * self._shares[model.owners]
+        of_prior = estimate.strain * relief - theta
         return Slope(gradient, fisher, of_prior, eye(model.size) + 2 * torch.outer(relief, relief))
