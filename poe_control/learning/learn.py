@@ -113,7 +113,7 @@ class _Learner:
 
     def run(self, model: Model, method: Method, start: Guide | None, seed: int) -> Guide:
         if any(isinstance(expert.family, ProMP) for expert in self.experts):
-            method = "independent"  # Only a whole movement has a likelihood; see docs/method.md.
+            method = "independent"  # Single poses say nothing of a product of movements.
         demos = [tensor(part.poses) for part in self.evidence]
         unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
         if not unranked:
