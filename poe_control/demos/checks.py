@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from poe_control.demos.table import Array, Rows, Table
 from poe_control.errors import InputError
-from poe_control.guide.geometry.coordinates import coordinates
-from poe_control.guide.transforms import Joints
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import turning
 
 _log = logging.getLogger(__name__)
 
@@ -18,11 +17,6 @@ _log = logging.getLogger(__name__)
 OVERSHOOT_ANGLE = 0.05
 OVERSHOOT_LENGTH = 0.005
 LEAST_MOTION = 0.003
-
-
-def turning(robot: Robot) -> NDArray[np.bool_]:
-    """For each joint, whether it turns or else slides."""
-    return np.array([coordinate.unit == "rad" for coordinate in coordinates(Joints(), robot)])
 
 
 def within_limits(positions: Array, robot: Robot) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from poe_control.demos import limits, names
-from poe_control.demos.checks import check_positions, turning
+from poe_control.demos.checks import check_positions
 from poe_control.demos.clock import clock_columns, seconds
 from poe_control.demos.columns import choose_columns
 from poe_control.demos.formats.detection import SUFFIXES, is_bag, open_table
@@ -16,6 +16,7 @@ from poe_control.demos.table import Array, NoPosesError, Table
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import turning
 
 _log = logging.getLogger(__name__)
 # Hidden files, editors' locks and backups, and what people keep beside their recordings.

@@ -1,8 +1,8 @@
 """What a guide leaves free, in plain words. No motion is called free that meets a spring."""
 
 from poe_control.guide.geometry import shapes as held
-from poe_control.guide.geometry.coordinates import hand_links
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import hand_links
 
 _SLIDES: dict[type[held.Shape], str] = {
     held.Line: "along the line",

@@ -1,13 +1,12 @@
 """A name and a unit for each value of a transform, and for the parts of a robot."""
 
 import re
-import xml.etree.ElementTree as ET
 from dataclasses import dataclass
-from functools import lru_cache
 
 from poe_control.guide import transforms as spec
 from poe_control.guide.geometry.shapes import Unit
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import hand_links, turning
 
 _FLANGE = re.compile(r"flange|(panda|fer|fr3)_link8$", re.IGNORECASE)
 _MEASURES = {"volume": "manipulability", "log_det": "log-determinant of the manipulability"}
@@ -24,9 +23,11 @@ def coordinates(transform: spec.Spec, robot: Robot) -> list[Coordinate]:
     size = transform.size(robot)
     match transform:
         case spec.Joints():
-            sliding = {j.get("name") for j in _joints(robot.urdf) if j.get("type") == "prismatic"}
-            names = transform.names or robot.joints
-            return [Coordinate(f"joint {n}", "m" if n in sliding else "rad") for n in names]
+            turns = turning(robot)
+            return [
+                Coordinate(f"joint {robot.joints[i]}", "rad" if turns[i] else "m")
+                for i in transform.indices(robot)
+            ]
         case spec.Position() | spec.CentreOfMass():
             return [Coordinate(f"the {a} of {subject(transform, robot)}", "m") for a in "xyz"]
         case spec.Orientation():
@@ -99,21 +100,3 @@ def point_name(link: str | None, offset: spec.Vector3, robot: Robot) -> str:
         return f"a point {abs(z):.0f} mm {'beyond' if z > 0 else 'short of'} {name}"
     whole = ", ".join(str(round(value)).replace("-", "−") for value in (x, y, z))
     return f"a point at ({whole}) mm from {name}"
-
-
-def hand_links(robot: Robot) -> set[str]:
-    """The links that move as one with the tool."""
-    fixed = [
-        {end.get("link", "") for end in joint if end.tag in ("parent", "child")}
-        for joint in _joints(robot.urdf)
-        if joint.get("type") == "fixed"
-    ]
-    links = {robot.tool}
-    while joined := [pair for pair in fixed if len(pair & links) == 1 and pair - links]:
-        links.update(*joined)
-    return links
-
-
-@lru_cache(maxsize=4)
-def _joints(urdf: str) -> list[ET.Element]:
-    return ET.fromstring(urdf).findall("joint")
