@@ -1,7 +1,7 @@
 """The unnormalised product of experts, p̃(q) = Πₘ pₘ(yₘ(q)), with joint limits and priorities."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, eye, tensor, uniform
 from poe_control.experts.densities import Density, Wall
+from poe_control.experts.densities.base import Quadratic
 from poe_control.experts.small_matrices import congruence, inverse, times
 from poe_control.experts.transforms.base import Linearised, Transform
 from poe_control.robot.kinematics import Kinematics
@@ -51,13 +52,17 @@ class Local(NamedTuple):
 
 @dataclass(frozen=True)
 class Product:
-    """Experts over a box of configurations, from `lower` to `upper`."""
+    """Experts over a box of configurations, from `lower` to `upper`.
+
+    Those of the lowest priority are raised to the `power`, which lets a sampler fade them in.
+    """
 
     kinematics: Kinematics
     experts: Sequence[Expert]
     lower: Tensor
     upper: Tensor
     limit_blur: float = 0.0
+    power: float = 1.0
 
     @staticmethod
     def of(kinematics: Kinematics, experts: Sequence[Expert]) -> "Product":
@@ -76,6 +81,11 @@ class Product:
             [m for m, p in enumerate(priorities) if p == level] for level in sorted(set(priorities))
         ]
 
+    def highest(self, levels: int) -> "Product":
+        """Without the experts below that many levels."""
+        kept = sorted(m for level in self.levels[:levels] for m in level)
+        return replace(self, experts=[self.experts[m] for m in kept])
+
     @cached_property
     def limits(self) -> Wall:
         sigma = _LIMIT_SOFTNESS * (self.upper - self.lower)
@@ -93,6 +103,9 @@ class Product:
         """(B, M + 1): each expert's log-density, then that of the joint limits."""
         pairs = zip(self.experts, self.values(q) if values is None else values, strict=True)
         terms = [expert.density.log_density(y) for expert, y in pairs]
+        if self.power != 1:
+            for m in self.levels[-1]:
+                terms[m] = self.power * terms[m]
         return torch.stack([*terms, self.limits.log_density(q)], 1)
 
     def log_density(self, q: Tensor) -> Tensor:
@@ -110,6 +123,8 @@ class Product:
             pull, curvature = (0 * gradient, 0 * metric) if above else (gradient, metric)
             for m, (y, jacobian) in zip(level, parts, strict=True):
                 near = self.experts[m].density.quadratic(y)
+                if self.power != 1 and level is self.levels[-1]:
+                    near = Quadratic(*(self.power * part for part in near))
                 log_density += near.log_density
                 pull += times(jacobian, near.gradient, transposed=True)
                 curvature += congruence(jacobian, near.curvature)

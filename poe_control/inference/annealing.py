@@ -11,6 +11,7 @@ import torch
 
 from poe_control.experts.product import Product
 from poe_control.inference.blurring import Blurring
+from poe_control.inference.levels import add_lower_levels
 from poe_control.inference.population import Population, efficiency
 from poe_control.inference.proposal import THIN, fit_proposal
 
@@ -23,7 +24,7 @@ def draw(
     product: Product, count: int, generator: torch.Generator, *, hints: torch.Tensor | None = None
 ) -> Population:
     """`count` samples of the product, of equal weight. It is sure to look at the `hints`."""
-    blurring = Blurring(product, generator)
+    blurring = Blurring(product.highest(1), generator)
     proposal = fit_proposal(blurring, generator, hints)
     population, blur = proposal.weighted(blurring, _OVERSAMPLING * count, count / 2, generator)
     population.resample(count)
@@ -32,9 +33,8 @@ def draw(
     for _ in range(_MOST_STAGES):
         if annealing.blur > 0 and not annealing.carry():
             annealing.sharpen()
-    # Weights cannot say where a filtered gradient leads. Chains must find that out.
-    for _ in range(1 if len(product.levels) == 1 else 8):
-        population.refresh(product, _STEPS)
+    population.refresh(blurring.product, _STEPS)
+    add_lower_levels(product, population)
     return population
 
 
@@ -61,7 +61,7 @@ class _Annealing:
     def carry(self) -> bool:
         """Halve the blur by stepping the samples across, if that keeps enough of them."""
         population, blurring = self.population, self.blurring
-        if len(blurring.product.levels) > 1 or self.blur > THIN:
+        if self.blur > THIN:
             return False
         if efficiency(population.log_weights) < 0.5:
             population.resample(len(population.q))

@@ -30,6 +30,4 @@ class Blurring:
 
     def log_density(self, blur: float, q: Tensor, values: Sequence[Tensor]) -> Tensor:
         """For weighting the samples q, whose experts have these `values`."""
-        terms = self.at(blur).terms(q, values)
-        equal, owners = terms.new_full([len(q)], 1 / len(q)), torch.arange(terms.shape[1])
-        return self.product.unexplained(values, equal, terms, owners).sum(1)
+        return self.at(blur).terms(q, values).sum(1)
