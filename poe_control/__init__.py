@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "Guide": "guide.guide",
     "InputError": "errors",
+    "WarmStart": "learning.warm_start",
     "approximate": "inference.approximation",
     "check": "control.check",
     "cover": "inference.coverage",

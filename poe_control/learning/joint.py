@@ -41,9 +41,18 @@ class Trained:
     theta: Tensor
     fisher: Tensor | None = None
     populations: list[Population] = field(default_factory=list)
+    pools: list[Pool] = field(default_factory=list)
     converged: bool = False
     gain: list[float] = field(default_factory=list)
     mismatch: list[float] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Start:
+    """A θ near the optimum, and pools with a large draw from near that θ."""
+
+    theta: Tensor
+    pools: list[Pool]
 
 
 @dataclass(frozen=True)
@@ -59,17 +68,18 @@ def train_jointly(
     demos: Sequence[Tensor],
     generator: torch.Generator,
     *,
-    start: Tensor | None = None,
+    start: Start | None = None,
     progress: Progress = lambda _: None,
 ) -> Trained:
-    """Maximise the likelihood times the weak priors. A `start` is taken to be near the optimum."""
+    """Maximise the likelihood times the weak priors."""
     trainer = _Trainer(model, demos, start, progress)
     large = max(1024, min(16384, max(8192, 40 * model.size)) // len(demos))
-    size = large if start is not None else max(512, large // 4)
+    size = large if start else max(512, large // 4)
     best = None
-    for _ in range(_ROUNDS):
-        for pool, product in trainer.situations():
-            pool.add_draw(product, draw(product, size, generator, hints=pool.poses))
+    for round_ in range(_ROUNDS):
+        if round_ > 0 or not start:
+            for pool, product in trainer.situations():
+                pool.add_draw(product, draw(product, size, generator, hints=pool.poses))
         trainer.retreat()
         here = trainer.checkpoint()
         if best is None or here.mismatch < best.mismatch:
@@ -116,11 +126,13 @@ def train_by_contrastive_divergence(
 
 class _Trainer:
     def __init__(
-        self, model: Model, demos: Sequence[Tensor], start: Tensor | None, progress: Progress
+        self, model: Model, demos: Sequence[Tensor], start: Start | None, progress: Progress
     ) -> None:
         self.model, self.progress = model, progress
         self.posterior = Posterior(model, demos)
-        self.result = Trained(demos[0].new_zeros(model.size) if start is None else start)
+        self.result = Trained(start.theta if start else demos[0].new_zeros(model.size))
+        if start:
+            self.posterior.pools = start.pools
         self.anchor = self.result.theta  # Where the last round started.
         self.gain = self.anchor_gain = 0.0
 
@@ -192,5 +204,6 @@ class _Trainer:
             theta=at.theta,
             fisher=at.fisher,
             populations=at.populations,
+            pools=self.posterior.pools,
             converged=converged,
         )

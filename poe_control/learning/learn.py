@@ -26,7 +26,7 @@ from poe_control.learning.movements import fit_movement
 from poe_control.learning.priorities import rank
 from poe_control.learning.strays import Masks, find_strays
 from poe_control.learning.task import Task, load_task, located
-from poe_control.learning.warm_start import warm_start
+from poe_control.learning.warm_start import WarmStart
 from poe_control.robot.kinematics import Kinematics
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
@@ -45,7 +45,7 @@ def learn(
     situations: bool = False,
     method: Method = "joint",
     seed: int = 0,
-    start: Guide | None = None,
+    warm: WarmStart | None = None,
     custom: CustomFunctions | None = None,
     columns: str | None = None,
     degrees: bool = False,
@@ -62,7 +62,7 @@ def learn(
             Situations are named by a file's stem, or by an array's number, counted from 1.
         method: `joint` maximises the product's likelihood. The others are baselines.
         seed: The same seed repeats a run.
-        start: An earlier guide to start from. It is ignored if the poses no longer fit it.
+        warm: Carries the result of one call to the next, which is then several times faster.
         custom: The functions of the task's `custom` transforms, by name.
         columns, degrees, topic: How to read files, as for `poe-control learn`.
         progress: Show the course of training on the terminal.
@@ -89,7 +89,7 @@ def learn(
             found = find_task(kinematics, evidence)
             given, strays = load_task(found.document, robot), found.strays
         learner = _Learner(given, kinematics, evidence, generator, custom, bar)
-        guide = learner.run(learner.start(strays), method, start, seed)
+        guide = learner.run(learner.start(strays), method, warm or WarmStart(), seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
@@ -111,15 +111,17 @@ class _Learner:
         self.experts = planned_experts(task)
         self.strays = [part.poses[:0] for part in evidence]
 
-    def run(self, model: Model, method: Method, start: Guide | None, seed: int) -> Guide:
+    def run(self, model: Model, method: Method, warm: WarmStart, seed: int) -> Guide:
         if any(isinstance(expert.family, ProMP) for expert in self.experts):
             method = "independent"  # Single poses say nothing of a product of movements.
         demos = [tensor(part.poses) for part in self.evidence]
         unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
         if not unranked:
-            trained = self._train(model, method, start)
+            trained = self._train(model, method, warm)
         elif method == "joint":
-            ranking = rank(model, unranked, demos, lambda order: self._train(order, method, None))
+            ranking = rank(
+                model, unranked, demos, lambda order: self._train(order, method, WarmStart())
+            )
             model, trained = ranking.model, ranking.trained
             self.notes += ranking.notes
         else:
@@ -166,7 +168,7 @@ class _Learner:
             [doubts.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
         )
 
-    def _train(self, model: Model, method: Method, start: Guide | None) -> joint.Trained:
+    def _train(self, model: Model, method: Method, warm: WarmStart) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]
         if method == "independent":
             return joint.Trained(demos[0].new_zeros(model.size), converged=True)
@@ -174,8 +176,7 @@ class _Learner:
             return joint.train_by_contrastive_divergence(
                 model, demos, self.generator, progress=self._show
             )
-        theta = warm_start(model, self.evidence, start, self.custom) if start else None
-        return joint.train_jointly(model, demos, self.generator, start=theta, progress=self._show)
+        return warm.train(model, demos, self.generator, self._show)
 
     def _show(self, mismatch: float) -> None:
         self.bar.set_postfix_str(f"{mismatch:.3f} nats a pose still to gain", refresh=False)

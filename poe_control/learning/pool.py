@@ -36,6 +36,13 @@ class Pool:
         self._batches = [batch for batch in self._batches if batch.is_draw]
         self._add(_Batch(product, population, is_draw=True))
 
+    def again(self, poses: Tensor) -> "Pool":
+        """A pool for other demonstrations, with the latest two draws of this one."""
+        pool = Pool(poses)
+        for batch in self._batches[-2:]:
+            pool.add_draw(batch.product, batch.population)
+        return pool
+
     def refresh(self, product: Product) -> None:
         """Add samples of this product, by moving copies of the present ones."""
         population = self.population(product)

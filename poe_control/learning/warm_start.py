@@ -1,42 +1,84 @@
-"""Starting joint training from an earlier guide."""
+"""Starting joint training where the last run ended, with that run's samples.
+
+Drawing samples is most of the cost of learning. A few more poses move the optimum so little that
+the last draw still reaches it by reweighting, which is all that convergence asks of a draw.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import torch
 from torch import Tensor
 
-from poe_control.experts.algebra import eye, tensor
-from poe_control.experts.transforms import CustomFunctions
-from poe_control.guide.guide import Guide
-from poe_control.inference.products import product_of
-from poe_control.learning.evidence import Evidence
+from poe_control.experts.algebra import eye
+from poe_control.experts.product import Product
+from poe_control.learning.joint import Progress, Start, Trained, train_jointly
 from poe_control.learning.model import Model
+from poe_control.learning.pool import Pool
 
+_SAMPLES = 256
 _STEPS = 12
-_NEAR = 1.5  # nats: how much less likely than its own samples the old guide may find the new poses.
+_NEAR = 1.5  # nats: how much less likely than its samples the old product may find the new poses.
 _MATCHED = 0.5  # nats: the RMS difference of log-densities that counts as the same product.
 
 
-def warm_start(
-    model: Model, evidence: Sequence[Evidence], guide: Guide, custom: CustomFunctions | None
-) -> Tensor | None:
-    """The θ whose product is the guide's, or None if the guide is of no use here.
+@dataclass(frozen=True)
+class _Situation:
+    product: Product
+    samples: Tensor
+    pool: Pool
 
-    It is found by matching log-densities at the guide's samples, which serves any family.
+
+class WarmStart:
+    """Give the same one to each call of `learn`, and each starts where the last one ended.
+
+    If the robot, the experts or the poses have changed too much, learning starts afresh.
     """
-    if guide.robot != model.kinematics.robot:
-        return None
-    if [s.name for s in guide.situations if s.samples] != [part.name for part in evidence]:
-        return None
-    samples, targets = [], []
-    for situation, part in zip(guide.situations, evidence, strict=True):
-        old, q = product_of(guide, situation.name, custom), tensor(situation.samples)
-        if old.dof != q.shape[1]:
+
+    def __init__(self) -> None:
+        self._outline: object = None
+        self._situations: list[_Situation] = []
+
+    def train(
+        self, model: Model, demos: Sequence[Tensor], generator: torch.Generator, progress: Progress
+    ) -> Trained:
+        """`train_jointly`, for `learn` alone to call."""
+        start = self._resume(model, demos)
+        trained = train_jointly(model, demos, generator, start=start, progress=progress)
+        self._outline = _outline(model) if trained.converged else None
+        self._situations = [
+            _Situation(model.product(trained.theta, s), population.pick(_SAMPLES), pool)
+            for s, (population, pool) in enumerate(
+                zip(trained.populations, trained.pools, strict=True)
+            )
+        ]
+        return trained
+
+    def _resume(self, model: Model, demos: Sequence[Tensor]) -> Start | None:
+        if self._outline != _outline(model):
             return None
-        samples.append(q)
-        targets.append(old.log_density(q))
-        if targets[-1].mean() - old.log_density(tensor(part.poses)).mean() > _NEAR:
-            return None
+        pairs = list(zip(self._situations, demos, strict=True))
+        for old, poses in pairs:
+            usual, new = (old.product.log_density(q).mean() for q in (old.samples, poses))
+            if usual - new > _NEAR:
+                return None
+        theta = _matching(model, self._situations)
+        return None if theta is None else Start(theta, [old.pool.again(q) for old, q in pairs])
+
+
+def _outline(model: Model) -> object:
+    """What must stay the same for old samples to be of use."""
+    experts = [(fit.name, fit.priority, fit.space.size) for fit in model.fits]
+    return model.kinematics.robot, experts, list(model.fits[0].space.situations)
+
+
+def _matching(model: Model, situations: Sequence[_Situation]) -> Tensor | None:
+    """The θ that gives the old products, found by matching log-densities at their samples.
+
+    θ itself cannot be kept: it is measured from the independent fits, which new poses move.
+    """
+    samples = [old.samples for old in situations]
+    targets = [old.product.log_density(old.samples) for old in situations]
 
     def residual(theta: Tensor) -> Tensor:
         gaps = [targets[s] - model.product(theta, s).log_density(q) for s, q in enumerate(samples)]

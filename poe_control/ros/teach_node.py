@@ -11,9 +11,9 @@ from std_srvs.srv import Trigger
 from poe_control.demos.store import Store
 from poe_control.errors import InputError
 from poe_control.guide.explain import explain
-from poe_control.guide.guide import Guide
 from poe_control.learning.learn import learn
 from poe_control.learning.task import load_task
+from poe_control.learning.warm_start import WarmStart
 from poe_control.ros import diagnostics
 from poe_control.ros.handover import GuideSender
 from poe_control.ros.parameters import Parameters, named_robot
@@ -29,13 +29,18 @@ class TeachParameters(msgspec.Struct):
         str, Meta(description="A task file, read anew at each `learn`. Empty: find the experts")
     ] = ""
     demos_dir: Annotated[str, Meta(description="The folder of demonstrations")] = "demos"
-    seed: Annotated[int, Meta(ge=0, description="The seed of training")] = 0
+    seed: Annotated[
+        int,
+        Meta(ge=0, description="The seed of training. Setting it makes the next run start afresh"),
+    ] = 0
 
 
 class TeachNode(StampedNode):
     def __init__(self) -> None:
         super().__init__("teach")
-        self._given = Parameters(self, TeachParameters, live=("task", "seed"))
+        self._given = Parameters(
+            self, TeachParameters, live=("task", "seed"), on_change=self._forget
+        )
         given = self._given.values
         self._robot = named_robot(given.robot or "panda")
         if given.task:
@@ -44,7 +49,7 @@ class TeachNode(StampedNode):
         self._recorder = Recorder(self, self._robot, self._store)
         self._sender = GuideSender(self)
         self._diagnostics = diagnostics.Diagnostics(self)
-        self._last: Guide | None = None
+        self._warm = WarmStart()
         self._learning = False
 
         self.serve(Trigger, "teach/capture", self._capture)
@@ -65,6 +70,9 @@ class TeachNode(StampedNode):
         super().close()
         if self._recorder.recording:
             self._recorder.stop()
+
+    def _forget(self, given: TeachParameters, changed: set[str]) -> None:
+        self._warm = WarmStart()
 
     def _capture(self, request: object) -> str:
         return f"Saved {self._recorder.capture()}"
@@ -90,18 +98,18 @@ class TeachNode(StampedNode):
         given = self._given.values
         self._learning = True
         try:
-            self._last = learn(
+            guide = learn(
                 [self._store.folder],
                 task=given.task or None,
                 robot=self._robot,
                 seed=given.seed,
-                start=self._last,
+                warm=self._warm,
             )
         finally:
             self._learning = False
-        summary = f"{explain(self._last)}\nSaved {self._store.add_guide(self._last)}"
+        summary = f"{explain(guide)}\nSaved {self._store.add_guide(guide)}"
         try:
-            self._sender.send(self._last)
+            self._sender.send(guide)
         except InputError as error:
             raise InputError(f"{summary}\nIt is not in use: {error}") from None
         return summary

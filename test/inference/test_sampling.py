@@ -111,6 +111,27 @@ def test_with_priorities_the_first_target_is_met_though_the_second_is_out_of_rea
     assert np.sqrt(np.mean(miss(1) ** 2)) > 0.035
 
 
+def test_a_lower_priority_chooses_between_elbows_and_leaves_the_tip_alone():
+    """Both elbows reach any tip, with the same |det J|. So only the posture can weigh them."""
+    robot, mean, sigma = chain(0.5, 0.5), np.array([0.0, 0.6]), 1.2
+    experts = [known(in_plane("b_tip"), TIP, 0.01), known({"type": "joints"}, mean, sigma, 2)]
+    samples = sample(truth(robot, experts), 4000)
+    bend = 2 * np.arccos(np.linalg.norm(TIP))
+    elbows = [[np.arctan2(TIP[1], TIP[0]) - b / 2, b] for b in (bend, -bend)]
+    up, down = np.exp(-np.square(elbows - mean).sum(1) / 2 / sigma**2)
+    assert np.mean(samples[:, 1] > 0) == pytest.approx(up / (up + down), abs=0.02)
+    tips = Hand(robot).positions(samples)[:, :2]
+    assert np.allclose([tips.mean(0), tips.std(0)], [TIP, [0.01, 0.01]], atol=1e-3)
+
+
+def test_no_sample_is_in_an_arm_posture_that_the_lowest_priority_rules_out(panda):
+    """Far out, the arm could tilt its tool as little with its elbow swung to the side."""
+    down = known({"type": "rotation", "frame": panda.tool}, np.diag([1, -1, -1]), 0.05, 2)
+    home = known({"type": "joints"}, panda.home, 0.25, 3)
+    samples = sample(truth(panda, [known(TOOL, [0.83, -0.35, 0.4], 0.01), down, home]), 500)
+    assert np.abs(samples[:, 2]).max() < 1.0
+
+
 def test_iterated_projection_gives_samples_on_a_very_thin_target():
     robot = chain(0.4, 0.35, 0.25)
     projection = {"type": "projection", "of": in_plane("c_tip"), "target": [0.5, 0.2], "steps": 4}

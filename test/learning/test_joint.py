@@ -8,7 +8,7 @@ import torch
 from planar import Grid, chain, in_plane
 from showing import expert
 
-from poe_control import learn
+from poe_control import WarmStart, learn
 from poe_control.experts.algebra import tensor
 from poe_control.inference.annealing import draw
 from poe_control.learning import joint
@@ -77,17 +77,34 @@ def test_a_seed_repeats_a_run(guide):
     assert learn([POSES], task=TASK, robot=ROBOT) == guide
 
 
-def test_a_warm_start_takes_fewer_steps_to_the_same_place(guide):
-    again = learn([POSES], task=TASK, robot=ROBOT, start=guide, seed=1)
-    assert len(again.training.gain) < len(guide.training.gain)
-    assert GRID.divergence(natural(guide), natural(again)) < 0.002
+@pytest.fixture
+def warm():
+    start = WarmStart()
+    learn([POSES[:-2]], task=TASK, robot=ROBOT, warm=start, seed=1)
+    return start
 
 
-def test_a_start_that_the_poses_do_not_fit_is_ignored(guide):
-    elsewhere = POSES + np.array([1.0, 0])
-    assert learn([elsewhere], task=TASK, robot=ROBOT, start=guide) == learn(
-        [elsewhere], task=TASK, robot=ROBOT
-    )
+def test_after_two_more_poses_a_warm_start_reaches_the_maximum_with_no_new_draw(warm, monkeypatch):
+    monkeypatch.delattr(joint, "draw")
+    again = learn([POSES], task=TASK, robot=ROBOT, warm=warm)
+    assert again.training.converged
+    assert GRID.divergence(GRID.maximum_likelihood(POSES), natural(again)) < 0.005
+
+
+def test_a_warm_start_draws_anew_when_its_samples_no_longer_reach(warm):
+    wider = np.concatenate([POSES, POSES + np.array([0.25, 0])])
+    again = learn([wider], task=TASK, robot=ROBOT, warm=warm)
+    assert GRID.divergence(GRID.maximum_likelihood(wider), natural(again)) < 0.005
+
+
+@pytest.mark.parametrize(
+    ("poses", "task"),
+    [(POSES + np.array([1.0, 0]), TASK), (POSES, {"experts": TASK["experts"][:1]})],
+    ids=["other poses", "other experts"],
+)
+def test_a_warm_start_that_does_not_fit_is_ignored(warm, poses, task):
+    afresh = learn([poses], task=task, robot=ROBOT)
+    assert learn([poses], task=task, robot=ROBOT, warm=warm) == afresh
 
 
 def test_it_warns_when_it_did_not_converge(monkeypatch, caplog):
