@@ -17,8 +17,8 @@ from poe_control.guide.transforms import Pose
 from poe_control.robot.robot import Robot
 
 _POSES = 8
-# The loop must bear twice the 2 ms that a driver may add, and the tick itself.
-_LEAST_DELAY = 0.005
+# The loop must bear twice the delay that a driver may add, and the tick itself.
+_DRIVER_DELAY = 0.002  # s
 
 # How far each of the law's guards may be loosened with docs/safety.md still true.
 _HIGHEST = {
@@ -111,10 +111,11 @@ def check(guide: Guide, *, settings: Settings | None = None, situation: str | No
 
     problems = _loosened_guards(settings)
     soften = "Lower `max_frequency` or `firmness`."
-    if min(margins) < _LEAST_DELAY:
+    needed = 2 * _DRIVER_DELAY + settings.law.tick
+    if min(margins) < needed:
         problems.append(
             f"The loop tolerates a delay of only {1e3 * min(margins):.1f} ms, and needs "
-            f"{1e3 * _LEAST_DELAY:.0f} ms. {soften}"
+            f"{1e3 * needed:.0f} ms. {soften}"
         )
     if any(law.status().rejected_gains.values()):
         problems.append(f"The controller would reject these gains as too large. {soften}")

@@ -66,6 +66,17 @@ def test_unsafe_settings_are_not_enabled(panda, settings, problem):
     assert not loop.enabled
 
 
+def test_a_slow_tick_needs_a_larger_margin_for_delay(panda):
+    guide = scenes.guide_of(panda, scenes.point(panda, 1e-4))
+    stiff = LqtSettings(firmness=20.0, max_stiffness=1e6, max_frequency=75.0)
+    fast, slow = (
+        check(guide, settings=Settings(law=LawSettings(tick=tick), lqt=stiff))
+        for tick in (0.001, 0.01)
+    )
+    assert fast.safe and 0.005 < slow.delay_margin < 0.014
+    assert "needs 14 ms" in str(slow)
+
+
 def test_an_unsafe_change_leaves_the_guide_as_it_was(plane):
     loop = GuideLoop(plane)
     with pytest.raises(InputError, match="unsafe"):
