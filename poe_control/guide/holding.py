@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from poe_control.guide import transforms as spec
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import turning
 
 Array = NDArray[np.float64]
 
@@ -51,7 +52,8 @@ def wide_sigma(
     centre = np.zeros(size) if mean is None else np.asarray(mean, dtype=float)
     match transform:
         case spec.Joints():
-            wide: ArrayLike = WIDE_JOINT
+            turns = turning(robot)[transform.indices(robot)]
+            wide: ArrayLike = np.where(turns, WIDE_JOINT, WIDE_LENGTH)
         case spec.Position() | spec.Distances() | spec.CentreOfMass():
             wide = WIDE_LENGTH
         case spec.Axis() | spec.Rotation() | spec.Orientation() | spec.Pointing():

@@ -5,6 +5,7 @@ import sys
 import msgspec
 import numpy as np
 import pytest
+from chains import chain
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -17,7 +18,7 @@ from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.sketch import Ball, Sheet, Stroke, sketch
 from poe_control.guide.guide import Expert, Situation, Training
-from poe_control.guide.holding import directions, wide_sigma
+from poe_control.guide.holding import directions, lever, wide_sigma
 
 TCP = "panda_hand_tcp"
 POSITION = spec.Position(frame=TCP)
@@ -268,3 +269,11 @@ def test_the_command_gives_json_and_loads_nothing_heavy(pivot, tmp_path):
     assert tip["errors"]["offset"] == [0.0005, 0.0005, 0.0008]
     for heavy in (b"torch", b"pinocchio", b"scipy", b"matplotlib"):
         assert heavy not in done.stderr
+
+
+@pytest.mark.parametrize(("sigma", "count"), [(0.008, 1), (0.025, 0)])
+def test_a_sliding_joint_is_held_as_a_length_is(sigma, count):
+    robot, slide = chain(3, sliding=[2]), spec.Joints(names=["joint2"])
+    shapes = shapes_of(robot, expert(slide, gaussian([0.1], sigma)))
+    assert [shape.unit for shape in shapes] == ["m"] * count
+    assert lever(slide, robot) == pytest.approx([1])
