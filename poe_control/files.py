@@ -15,21 +15,29 @@ if TYPE_CHECKING:
 PathLike = str | os.PathLike[str]
 
 
-def read_bytes(path: PathLike) -> bytes:
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Refuse a file, or a file in a folder, that the system cannot read."""
     try:
-        return Path(path).read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"{path}: no such file. Check the path.") from None
+        yield
+    except FileNotFoundError as error:
+        raise InputError(f"{error.filename or path}: no such file. Check the path.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
+        raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}.") from None
+
+
+def read_bytes(path: PathLike) -> bytes:
+    with reading(path):
+        return Path(path).read_bytes()
 
 
 def protect(inputs: Iterable[PathLike | None], outputs: Iterable[PathLike | None]) -> None:
-    """Refuse an output that would replace an input. None stands for an option not given."""
-    kept = {Path(path).resolve() for path in inputs if path}
-    for path in outputs:
-        if path and Path(path).resolve() in kept:
-            raise InputError(f"{path}: is also an input, and would be lost. Write to another file.")
+    """Refuse an output that would replace an input or another output. None is passed over."""
+    taken = {Path(path).resolve(): "an input" for path in inputs if path}
+    for path in filter(None, outputs):
+        if role := taken.get(target := Path(path).resolve()):
+            raise InputError(f"{path}: is also {role}, and would be lost. Write to another file.")
+        taken[target] = "another output"
 
 
 @contextmanager

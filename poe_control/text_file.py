@@ -1,9 +1,10 @@
 """Text in the encodings that editors and spreadsheets save it in."""
 
 import codecs
+import io
 import json
 from pathlib import Path
-from typing import TextIO
+from typing import BinaryIO, TextIO
 
 _LEGACY = "poe_control.windows-1252"
 
@@ -27,5 +28,15 @@ def open_text(path: Path) -> TextIO:
     Numbers and keys are the same in every code page, so only names and titles can suffer.
     """
     with path.open("rb") as stream:
-        encoding = encoding_of(stream.read(4))
-    return path.open(encoding=encoding, errors=_LEGACY if "8" in encoding else "replace")
+        start = stream.read(4)
+    return _as_text(path.open("rb"), start)
+
+
+def decode(content: bytes) -> str:
+    """The text that `open_text` would give."""
+    return _as_text(io.BytesIO(content), content).read()
+
+
+def _as_text(stream: BinaryIO, start: bytes) -> TextIO:
+    encoding = encoding_of(start)
+    return io.TextIOWrapper(stream, encoding, errors=_LEGACY if "8" in encoding else "replace")

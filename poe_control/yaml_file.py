@@ -1,7 +1,7 @@
 """YAML as people write it.
 
-Scalars follow YAML 1.2, so `1e-3` is a number and `010` is ten. Values are built from the
-parser's events without recursion, and are only ever mappings, lists, text, numbers and None.
+Numbers follow YAML 1.2, so `1e-3` is one and `010` is ten. Values are built from the parser's
+events without recursion, and are only ever mappings, lists, text, numbers, booleans and None.
 """
 
 import logging
@@ -15,7 +15,7 @@ import yaml
 
 from poe_control.errors import InputError
 from poe_control.files import PathLike, read_bytes
-from poe_control.text_file import encoding_of, open_text
+from poe_control.text_file import decode, encoding_of
 
 MAX_BYTES = 64 * 2**20
 MAX_DEPTH = 64
@@ -66,10 +66,8 @@ def _text(path: PathLike) -> str:
     if Path(path).is_file() and Path(path).stat().st_size > MAX_BYTES:
         raise InputError(f"{path}: is over the limit of {MAX_BYTES >> 20} MiB for YAML. Split it.")
     content = read_bytes(path)
-    with open_text(Path(path)) as stream:
-        text = stream.read()
     # Text copied from a web page has no-break spaces, and DOS ends a file with Ctrl-Z.
-    lines = text.replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a").split("\n")
+    lines = decode(content).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a").split("\n")
     if encoding_of(content) == "utf-8" and content.decode(errors="ignore").encode() != content:
         for number, line in enumerate(lines, 1):
             if not line.partition("#")[0].isascii():

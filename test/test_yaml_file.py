@@ -1,3 +1,5 @@
+import os
+
 import pytest
 import yaml
 from hypothesis import given
@@ -24,6 +26,14 @@ def test_numbers_are_read_as_people_mean_them(path):
 def test_any_encoding_and_line_ending_is_read(path, encoding):
     path.write_bytes("name: épée\t\r\nof:\r\n\xa0\xa0- 1\r\n\t\r\n".encode(encoding))
     assert read_yaml(path) == {"name": "épée", "of": [1]}
+
+
+def test_a_pipe_is_read():
+    reader, writer = os.pipe()
+    os.write(writer, b"a: 1")
+    os.close(writer)
+    with os.fdopen(reader):
+        assert read_yaml(f"/dev/fd/{reader}") == {"a": 1}
 
 
 def test_anchors_and_merges_are_read(path):

@@ -14,7 +14,8 @@ from poe_control.demos.formats.detection import SUFFIXES, is_bag, open_table
 from poe_control.demos.recording import Recording
 from poe_control.demos.table import Array, NoPosesError, Table
 from poe_control.errors import InputError
-from poe_control.files import PathLike
+from poe_control.files import PathLike, reading
+from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
 
@@ -29,7 +30,7 @@ _NO_RECORDING = re.compile(
 
 def read_demonstrations(
     path: PathLike,
-    robot: Robot,
+    robot: PathLike | Robot,
     *,
     columns: str | None = None,
     degrees: bool = False,
@@ -38,6 +39,7 @@ def read_demonstrations(
     """Read a file or a bag, or each of those in a folder, in order of name.
 
     Args:
+        robot: `panda`, `fr3`, a file or a `Robot`.
         columns: Those of the joints, in the robot's order, such as "1-7". They count from 0.
         degrees: Whether angles are in degrees, though the file does not say so.
         topic: Which topic of a bag, or which array of a file, where there are several.
@@ -46,12 +48,12 @@ def read_demonstrations(
         InputError: Where the joint positions cannot be told for certain. What is merely
             worth knowing, such as a last line that was cut off, is logged as a warning.
     """
-    path = Path(path)
+    path, arm = Path(path), load_robot(robot)
 
     def read(file: Path) -> Recording:
-        return _recording(open_table(file, robot.dof, topic), robot, columns, degrees, topic)
+        return _recording(open_table(file, arm.dof, topic), arm, columns, degrees, topic)
 
-    try:
+    with reading(path):
         if not path.is_dir() or is_bag(path):
             return [read(path)]
         recordings = []
@@ -60,10 +62,6 @@ def read_demonstrations(
                 recordings.append(read(file))
             except NoPosesError as error:
                 _log.warning("Passed over %s", error)
-    except FileNotFoundError as error:
-        raise InputError(f"{error.filename or path}: no such file. Check the path.") from None
-    except OSError as error:
-        raise InputError(f"{error.filename or path}: cannot be read: {error.strerror}.") from None
     if not recordings:
         raise InputError(
             f"{path}: this folder holds no recording. Its subfolders are not searched. "

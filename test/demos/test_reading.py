@@ -118,3 +118,8 @@ def test_too_many_poses_are_refused(panda, poses, refusal, tmp_path, monkeypatch
     monkeypatch.setattr(limits, "MAX_POSES", 10)
     write_csv(tmp_path / "a.csv", panda.joints, poses)
     assert "more than 10 poses" in refusal(tmp_path / "a.csv")
+
+
+def test_the_robot_may_be_given_by_name_as_to_learn(poses, read, tmp_path):
+    np.save(tmp_path / "a.npy", poses)
+    assert np.array_equal(read(tmp_path / "a.npy", "panda").positions, poses)
