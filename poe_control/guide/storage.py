@@ -1,6 +1,5 @@
 """A guide on the disk: JSON, with a format version. Loading it runs no code."""
 
-import json
 import re
 
 import msgspec
@@ -8,6 +7,7 @@ import msgspec
 from poe_control.errors import InputError
 from poe_control.files import PathLike, read_bytes, write_bytes
 from poe_control.guide.guide import FORMAT_VERSION, Guide
+from poe_control.text_file import encoding_of
 
 # A list of numbers, laid out one a line. JSON strings hold no line break, so none can match.
 _TALL_LIST = re.compile(rb"\[\n[-+.e\d,\s]+\]")
@@ -18,15 +18,24 @@ class _Header(msgspec.Struct):
 
 
 def save_guide(guide: Guide, path: PathLike) -> None:
+    """Write a guide file atomically. A guide that would not load again is refused."""
     text = msgspec.json.format(msgspec.json.encode(guide), indent=1)
+    try:
+        msgspec.json.decode(text, type=Guide)
+    except msgspec.ValidationError as error:
+        raise InputError(
+            f"{path}: not written, as the guide would not load again: {error}. "
+            "NaN and infinity count as null. Learn again, with more poses or another --seed."
+        ) from None
     rows = _TALL_LIST.sub(lambda match: b"".join(match[0].split()), text)
     write_bytes(path, rows + b"\n")
 
 
 def load_guide(path: PathLike) -> Guide:
+    """Read and validate a guide file. It raises `InputError` for any other file."""
     content = read_bytes(path)
     try:
-        content = content.decode(json.detect_encoding(content)).encode()  # As any editor saves it.
+        content = content.decode(encoding_of(content)).encode()  # As any editor saves it.
         version = msgspec.json.decode(content, type=_Header).format_version
         if version == FORMAT_VERSION:
             return msgspec.json.decode(content, type=Guide)

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from poe_control import InputError, explain, load_guide, save_guide
 from poe_control.guide.transforms import TRANSFORMS
@@ -64,6 +65,15 @@ def test_a_damaged_guide_is_refused_with_the_cause(tmp_path, change, message):
     (path := tmp_path / "guide.json").write_text(json.dumps(content))
     with pytest.raises(InputError, match=f"guide.json.*{message}"):
         load_guide(path)
+
+
+def test_a_guide_that_would_not_load_does_not_replace_one_that_does(tmp_path):
+    guide = load_guide(GUIDE)
+    save_guide(guide, path := tmp_path / "guide.json")
+    diverged = replace(guide, training=replace(guide.training, gain=[float("nan")]))
+    with pytest.raises(InputError, match=r"not written.*training\.gain"):
+        save_guide(diverged, path)
+    assert load_guide(path) == guide
 
 
 @given(st.floats(0, 1), st.binary(max_size=3))
