@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -16,3 +17,7 @@ class UnknownNameError(InputError):
         close = get_close_matches(str(name).lower(), self.valid, n=1)
         hint = f" Did you mean {close[0]!r}?" if close else ""
         super().__init__(f"unknown {kind} {name!r}.{hint} Valid: {', '.join(self.valid)}.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can come back from a worker process."""
+        return type(self), (self.kind, self.name, self.valid)

@@ -64,6 +64,15 @@ def _describe(urdf: str, settings: _Settings) -> Robot:
             raise InputError(
                 f"joint {name!r} has no range. Set `lower` and `upper` in its <limit>."
             )
+    home = settings.home or ((lower + upper) / 2).tolist()
+    for name, low, high, value in zip(joints, lower, upper, home, strict=False):
+        if not low <= value <= high:
+            raise InputError(
+                f"`home` puts {name!r} at {value:g}, outside its limits, {low:g} to {high:g}. "
+                "Give it in radians or metres."
+            )
+    if not all(0 <= value < np.inf for value in settings.rotor_inertia or ()):
+        raise InputError("each of `rotor_inertia` must be zero or more, in kg m².")
     links = [frame for frame in model.frames if frame.type == pinocchio.FrameType.BODY]
     return Robot(
         name=model.name,
@@ -75,7 +84,7 @@ def _describe(urdf: str, settings: _Settings) -> Robot:
         upper=upper.tolist(),
         velocity=model.velocityLimit.tolist(),
         effort=model.effortLimit.tolist(),
-        home=settings.home or ((lower + upper) / 2).tolist(),
+        home=home,
         rotor_inertia=settings.rotor_inertia or [0.0] * model.nv,
     )
 

@@ -1,3 +1,5 @@
+import pickle
+
 import pytest
 from showing import SIX_JOINT
 
@@ -28,6 +30,20 @@ def test_a_yaml_file_adds_what_a_urdf_cannot_say(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("home: [0, 45, 45, 0, 45, 0]", "'joint2' at 45, outside its limits"),
+        ("home: [0, 1, 1]", "`home` needs 6 values"),
+        ("rotor_inertia: [1, 1, -1, 1, 1, 1]", "zero or more"),
+    ],
+)
+def test_a_yaml_file_must_fit_its_urdf(tmp_path, line, message):
+    (path := tmp_path / "arm.yaml").write_text(f"urdf: {SIX_JOINT}\n{line}")
+    with pytest.raises(InputError, match=f"arm.yaml.*{message}"):
+        load_robot(path)
+
+
+@pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("</robot>", "", "not a URDF"),
@@ -43,5 +59,6 @@ def test_a_bad_urdf_is_refused_with_the_cause(tmp_path, old, new, message):
 
 
 def test_an_unknown_name_is_answered_with_the_known_ones():
-    with pytest.raises(InputError, match="Did you mean 'panda'"):
+    with pytest.raises(InputError, match="Did you mean 'panda'") as caught:
         load_robot("pandas")
+    assert str(pickle.loads(pickle.dumps(caught.value))) == str(caught.value)
