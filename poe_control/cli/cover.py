@@ -6,14 +6,19 @@ import poe_control
 from poe_control.files import protect, write_csv
 
 
-@click.command()
+@click.command(context_settings={"show_default": True})
 @click.argument("path", metavar="GUIDE")
 @click.option("-o", "--output", metavar="CSV", required=True, help="Time, then the joints.")
 @click.option("--seconds", type=float, required=True, help="The trajectory's duration.")
 @click.option(
-    "--space", type=click.Choice(["task", "joints"]), default="task", help="What to cover."
+    "--space",
+    type=click.Choice(["task", "joints"]),
+    default="task",
+    help="Cover where the tool may be, or where the joints may be.",
 )
-@click.option("--radius", type=float, help="The sensor's σ, in m or rad.")
+@click.option(
+    "--radius", type=float, help="The sensor's σ, in m or rad. By default a fifth of the spread."
+)
 @click.option(
     "--speed", type=float, default=0.4, help="The share of the joints' speed limits to use."
 )

@@ -48,6 +48,15 @@ def test_learn_then_sample_then_cover(folder, panda):
     assert load_guide("play.json").situation().experts[0].distribution.duration == 2
 
 
+def test_a_folder_may_take_the_guide_but_keeps_its_recordings(folder):
+    (folder / "demos").mkdir()
+    recording = (folder / "poses.csv").rename(folder / "demos/poses.csv")
+    before, line = recording.read_bytes(), "learn demos --task task.yaml --method independent -o"
+    assert "would be lost" in call(f"{line} demos/poses.csv").output
+    assert recording.read_bytes() == before
+    assert [call(f"{line} demos/guide.json").exit_code for _ in range(2)] == [0, 0]
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
@@ -59,6 +68,7 @@ def test_learn_then_sample_then_cover(folder, panda):
         ("learn poses.csv --robot ur5 -o earlier.json", "unknown robot 'ur5'"),
         ("learn poses.csv -o poses.csv", "would be lost"),
         ("learn poses.csv --task task.yaml -o poses.csv/guide.json", "cannot be written"),
+        ("learn poses.csv -o new.json --save-task new.json", "another output"),
         ("sample earlier.json -n 5 -o poses.csv", "damaged"),
         ("sample earlier.json -n 5 -o earlier.json", "would be lost"),
     ],
