@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from poe_control import InputError
+from poe_control.demos import limits
 
 NAMES = [f"panda_joint{i}" for i in range(1, 8)]
 SHUFFLE = [3, 0, 6, 1, 5, 2, 4]
@@ -222,3 +223,20 @@ def test_damage_gives_poses_in_range_or_a_message(panda, poses, read, tmp_path_f
         assert str(error).startswith(str(path))
     else:
         assert np.abs(found - np.clip(found, panda.lower, panda.upper)).max() <= 0.05
+
+
+@pytest.mark.parametrize("delimiter", [",", ", ", "\t", "  ", "|"])
+def test_too_many_rows_are_refused_before_any_is_read(delimiter, poses, save, refusal, monkeypatch):
+    rows = timed(poses)
+    rows[1][-1] = "spoiled"
+    monkeypatch.setattr(limits, "MAX_POSES", len(rows) - 1)
+    assert "more than 11 poses" in refusal(save(table(["time", *NAMES], rows, delimiter)))
+
+
+def test_lines_that_are_no_poses_do_not_count_towards_the_limit(poses, save, read, monkeypatch):
+    header, rows = ["time", *NAMES, "grip"], []
+    for row in timed(poses):
+        rows += [[*row, ""], [], ["# 1", *row], [row[0], *[""] * 7, 0.02]]
+    monkeypatch.setattr(limits, "MAX_POSES", len(poses))
+    recording = read(save(table(header, rows) + "3.0,0.1,0."))
+    assert np.array_equal(recording.positions, poses)

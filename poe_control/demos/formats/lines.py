@@ -18,6 +18,7 @@ _log = logging.getLogger(__name__)
 _BLANK = ' \t\n,;|"\0\x1a\N{NO-BREAK SPACE}'
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] *)"[^"]*$')
 _MOST_LINES_IN_A_CELL = 50
+_BLOCK = 2**20  # Characters.
 
 
 class Line(NamedTuple):
@@ -46,6 +47,23 @@ def read_lines(path: Path) -> Iterator[Line]:
                     raise InputError(f"{path}, line {number}: a quote is never closed. Close it.")
             if text.strip(_BLANK):
                 yield Line(number, text.rstrip("\n\0\x1a"), text.endswith("\n"))
+
+
+def rows_with_a_number(path: Path, start: int, delimiter: str | None, column: int) -> Iterator[int]:
+    """A running count of the whole lines from `start` on that plainly have a number in `column`.
+
+    It is many times faster than reading them. Comments, quotes and other spellings do not count.
+    """
+    mark = re.escape(delimiter) if delimiter else r"\t "
+    cell = f'[^{mark}\\n"#%/]' + (f"*{mark} *" if delimiter else f"+[{mark}]+")
+    row = re.compile(rf"\n *(?:{cell}){{{column}}}-?\d[\d.]*(?:[eE][-+]?\d+)?(?=[{mark}\n])")
+    count = 0
+    with open_text(path) as stream:
+        for _ in range(start - 1):
+            stream.readline(limits.MAX_LINE)
+        while block := stream.read(_BLOCK) + stream.readline(limits.MAX_LINE):
+            count += len(row.findall(f"\n{block}", 0, block.rfind("\n") + 2))
+            yield count
 
 
 def warn_cut(path: Path, line: Line) -> None:

@@ -14,7 +14,7 @@ from poe_control.demos import limits
 from poe_control.demos.formats import cells
 from poe_control.demos.formats.echoes import echoed_states
 from poe_control.demos.formats.layout import Layout, find_layout
-from poe_control.demos.formats.lines import COMMENT, Line, read_lines, warn_cut
+from poe_control.demos.formats.lines import COMMENT, Line, read_lines, rows_with_a_number, warn_cut
 from poe_control.demos.table import NoPosesError, Rows, StateTable, Table
 from poe_control.errors import InputError
 
@@ -43,6 +43,7 @@ class _TextTable(Table):
         self._path, self._layout = path, layout
         width = len(self.names)
         lines = [line for line in head if line.number >= layout.start]
+        self._row_length = np.median([len(line.text) for line in lines])
         rows = [layout.row(line.text) for line in lines if not COMMENT.match(line.text)]
         rows = [row for row in rows if cells.count_numbers(row)]
         if any(re.search(r"\d\s*(°|deg)\s*$", cell) for cell in rows[0]):
@@ -54,6 +55,7 @@ class _TextTable(Table):
         self._least = max(np.flatnonzero(np.isfinite(self.preview).any(axis=0)), default=0) + 1
 
     def take(self, joints: list[int], clock: list[int]) -> Rows:
+        self._refuse_too_many(joints[0])
         values, lines, layout = array("d"), array("q"), self._layout
         wanted, width = joints + clock, len(self.names)
         recent: deque[list[str]] = deque(maxlen=20)
@@ -78,6 +80,13 @@ class _TextTable(Table):
             raise NoPosesError(f"{self.source}: holds no whole pose. Record some.")
         table = np.frombuffer(values).reshape(len(lines), -1)
         return Rows(table[:, : len(joints)].copy(), table[:, len(joints) :], np.array(lines))
+
+    def _refuse_too_many(self, joint: int) -> None:
+        """Where the file's size suggests too many poses, count them before any is read."""
+        layout, guess = self._layout, self._path.stat().st_size / self._row_length
+        if 2 * guess > limits.MAX_POSES and not layout.vectors:
+            for count in rows_with_a_number(self._path, layout.start, layout.delimiter, joint):
+                limits.check_limit(self.source, count, limits.MAX_POSES, "poses")
 
     def _read_with_care(
         self, line: Line, row: list[str], joints: list[int], clock: list[int]
