@@ -17,7 +17,7 @@ from poe_control.inference.annealing import draw
 from poe_control.inference.population import Population
 from poe_control.learning.model import Model
 from poe_control.learning.pool import Pool
-from poe_control.learning.posterior import Estimate, Posterior
+from poe_control.learning.posterior import Estimate, Posterior, Slope
 
 # In nats a pose, all four.
 _TOLERANCE = 1e-3  # A step that gains less is the last.
@@ -55,14 +55,6 @@ class Start:
     pools: list[Pool]
 
 
-@dataclass(frozen=True)
-class _Checkpoint:
-    theta: Tensor
-    mismatch: float
-    fisher: Tensor
-    populations: list[Population]
-
-
 def train_jointly(
     model: Model,
     demos: Sequence[Tensor],
@@ -75,29 +67,30 @@ def train_jointly(
     trainer = _Trainer(model, demos, start, progress)
     large = max(1024, min(16384, max(8192, 40 * model.size)) // len(demos))
     size = large if start else max(512, large // 4)
-    best = None
+    best, least = trainer.result, math.inf
     for round_ in range(_ROUNDS):
         if round_ > 0 or not start:
             for pool, product in trainer.situations():
                 pool.add_draw(product, draw(product, size, generator, hints=pool.poses))
         trainer.retreat()
-        here = trainer.checkpoint()
-        if best is None or here.mismatch < best.mismatch:
-            best = here
-        elif not here.mismatch < max(_LOST, 2 * best.mismatch):
+        here = trainer.posterior.estimate(trainer.result.theta)
+        slope = trainer.slope(here)
+        mismatch = slope.promise / trainer.posterior.count
+        if round_ == 0 or mismatch < least:
+            best, least = trainer.snapshot(converged=False), mismatch
+        elif not mismatch < max(_LOST, 2 * least):
             # Another mode has taken over. Its chains would never find the way back, and steps
             # would run away. One step tips the balance.
-            trainer.step(trainer.posterior.estimate(here.theta))
+            trainer.step(here, slope)
             continue
-        refreshes = trainer.climb(_TOLERANCE if size == large else 10 * _TOLERANCE)
+        refreshes = trainer.climb(here, slope, _TOLERANCE if size == large else 10 * _TOLERANCE)
         if size == large and refreshes == 0 and trainer.result.mismatch[-1] < _MATCHED:
-            return trainer.finish(trainer.checkpoint(), converged=True)
+            return trainer.snapshot(converged=True)
         if trainer.result.theta is here.theta:  # No step gained, so an earlier draw misleads.
             trainer.posterior.pools = [Pool(poses) for poses in demos]
         if refreshes < 8:
             size = large
-    assert best is not None
-    return trainer.finish(best, converged=False)
+    return best
 
 
 def train_by_contrastive_divergence(
@@ -118,10 +111,9 @@ def train_by_contrastive_divergence(
         ):
             population.q = population.chains.move(product, q, 10)
             pool.add_draw(product, population)
-        trainer.step(trainer.posterior.estimate(trainer.result.theta))
-    return trainer.finish(
-        trainer.checkpoint(), converged=min(trainer.result.mismatch[-5:]) < _MATCHED
-    )
+        here = trainer.posterior.estimate(trainer.result.theta)
+        trainer.step(here, trainer.slope(here))
+    return trainer.snapshot(converged=min(trainer.result.mismatch[-5:]) < _MATCHED)
 
 
 class _Trainer:
@@ -152,27 +144,33 @@ class _Trainer:
         self.anchor_gain += (best.log_likelihood - line[-1].log_likelihood) / self.posterior.count
         self.result.theta, self.anchor, self.gain = best.theta, best.theta, self.anchor_gain
 
-    def climb(self, tolerance: float) -> int:
+    def slope(self, here: Estimate) -> Slope:
+        slope = self.posterior.slope(here)
+        self.result.fisher = slope.fisher
+        return slope
+
+    def climb(self, here: Estimate, slope: Slope, tolerance: float) -> int:
         """Step to the optimum for the present samples. Returns how often they were refreshed."""
-        refreshes, here = 0, self.posterior.estimate(self.result.theta)
-        for _ in range(_STEPS_A_ROUND):
+        refreshes = 0
+        for count in range(_STEPS_A_ROUND):
             if here.effective < _UNEVEN:
                 for pool, product in self.situations():
                     pool.refresh(product)
                 refreshes, here = refreshes + 1, self.posterior.estimate(here.theta)
-            before, here = here, self.step(here)
+            if count or refreshes:
+                slope = self.slope(here)
+            before, here = here, self.step(here, slope)
             if here.log_posterior - before.log_posterior < tolerance * self.posterior.count:
                 return refreshes
         return refreshes + 1
 
-    def step(self, here: Estimate) -> Estimate:
+    def step(self, here: Estimate, slope: Slope) -> Estimate:
         """One Newton step, shortened until the samples say that it gains."""
         if self.model.size == 0:  # The task gives every parameter.
             self.result.mismatch.append(0.0)
             self.result.gain.append(0.0)
             return here
-        result, count, slope = self.result, self.posterior.count, self.posterior.slope(here)
-        gradient = slope.gradient
+        result, count, gradient = self.result, self.posterior.count, slope.gradient
         result.mismatch.append(slope.promise / count)
         self.progress(result.mismatch[-1])
 
@@ -192,18 +190,9 @@ class _Trainer:
         result.gain.append(self.gain)
         return here
 
-    def checkpoint(self) -> _Checkpoint:
-        theta = self.result.theta
-        slope = self.posterior.slope(self.posterior.estimate(theta))
+    def snapshot(self, *, converged: bool) -> Trained:
+        """The result at the present θ. Its course goes on to record any later steps."""
         populations = [pool.population(product) for pool, product in self.situations()]
-        return _Checkpoint(theta, slope.promise / self.posterior.count, slope.fisher, populations)
-
-    def finish(self, at: _Checkpoint, *, converged: bool) -> Trained:
         return replace(
-            self.result,
-            theta=at.theta,
-            fisher=at.fisher,
-            populations=at.populations,
-            pools=self.posterior.pools,
-            converged=converged,
+            self.result, populations=populations, pools=self.posterior.pools, converged=converged
         )

@@ -1,6 +1,7 @@
 """Samples drawn at several θ, which together stand for the product at any θ near them."""
 
 import math
+from copy import copy
 from dataclasses import dataclass
 
 import torch
@@ -37,10 +38,13 @@ class Pool:
         self._add(_Batch(product, population, is_draw=True))
 
     def again(self, poses: Tensor) -> "Pool":
-        """A pool for other demonstrations, with the latest two draws of this one."""
+        """A pool for other demonstrations: the latest draw, and a reminder of the one before."""
         pool = Pool(poses)
         for batch in self._batches[-2:]:
-            pool.add_draw(batch.product, batch.population)
+            population = copy(batch.population)
+            if batch is not self._batches[-1]:
+                population.resample(min(len(population.q), self.latest // 8))
+            pool.add_draw(batch.product, population)
         return pool
 
     def refresh(self, product: Product) -> None:
