@@ -17,7 +17,7 @@ def main():
     random = np.random.default_rng(0)
     points = random.uniform([0.35, -0.15, HEIGHT], [0.55, 0.15, HEIGHT], (25, 3))
     guide = poe_control.learn([show(points, random)], task={"experts": [TABLE, POSTURE]})
-    plan = poe_control.cover(guide, SECONDS)
+    plan = poe_control.cover(guide, seconds=SECONDS)
     run = poe_control.simulate(plan.guide, seconds=SECONDS + 1)
 
     planned = np.linalg.norm(np.diff(positions(plan.positions), axis=0), axis=1).sum()

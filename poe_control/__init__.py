@@ -4,8 +4,10 @@ The names listed here are the public Python interface. Each is imported on first
 the guide node never loads torch.
 """
 
-from importlib import import_module
-from typing import Any
+import importlib
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
 
 _HOMES = {
     "Guide": "guide.guide",
@@ -35,7 +37,36 @@ _HOMES = {
 __all__ = list(_HOMES)
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"poe_control has no {name!r}. It has: {', '.join(_HOMES)}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+if TYPE_CHECKING:  # The same again, for editors and type checkers.
+    from poe_control.control.check import check as check
+    from poe_control.control.settings import load_settings as load_settings
+    from poe_control.demos.reading import read_demonstrations as read_demonstrations
+    from poe_control.errors import InputError as InputError
+    from poe_control.guide.explain import explain as explain
+    from poe_control.guide.guide import Guide as Guide
+    from poe_control.guide.storage import load_guide as load_guide
+    from poe_control.guide.storage import save_guide as save_guide
+    from poe_control.inference.approximation import approximate as approximate
+    from poe_control.inference.coverage import cover as cover
+    from poe_control.inference.sampling import log_normaliser as log_normaliser
+    from poe_control.inference.sampling import modes as modes
+    from poe_control.inference.sampling import sample as sample
+    from poe_control.inference.sampling import sample_movements as sample_movements
+    from poe_control.learning.learn import learn as learn
+    from poe_control.learning.task_writing import save_task as save_task
+    from poe_control.learning.warm_start import WarmStart as WarmStart
+    from poe_control.report.page import write_report as write_report
+    from poe_control.robot.loading import load_robot as load_robot
+    from poe_control.ros.demo.run import run_demo as run_demo
+    from poe_control.ros.live import run_sim as run_sim
+    from poe_control.sim.lockstep import simulate as simulate
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"poe_control has no {name!r}. It has: {', '.join(_HOMES)}")
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

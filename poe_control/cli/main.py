@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from poe_control import __version__
 from poe_control.errors import InputError
 
 # Each is the function `command` of the module of that name in this package.
@@ -41,6 +42,7 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="poe-control")
 def main() -> None:
     """Show an arm some good poses. It holds what they had in common and leaves the rest free."""
     logging.basicConfig(format="%(levelname)s: %(message)s")

@@ -3,7 +3,7 @@
 import torch
 from torch import Tensor
 
-from poe_control import _algebra
+import poe_control._algebra as _algebra
 
 
 def congruence(outer: Tensor, inner: Tensor) -> Tensor:

@@ -96,8 +96,7 @@ class Explanation(msgspec.Struct, frozen=True, kw_only=True):
 
 def explain(guide: Guide | PathLike) -> Explanation:
     """Say what a guide, or a guide file, holds and what it leaves free."""
-    if not isinstance(guide, Guide):
-        guide = load_guide(guide)
+    guide = load_guide(guide)
     notes = list(guide.notes)
     if not guide.training.converged and not any("converge" in note for note in notes):
         notes.insert(0, _NOT_CONVERGED)

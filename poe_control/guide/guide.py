@@ -12,6 +12,12 @@ from poe_control.robot.robot import Robot
 FORMAT_VERSION = 1
 
 
+def _check_distinct(what: str, names: list[str]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"two {what} are named {name!r}")
+
+
 class Expert(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A distribution over one transform of the configuration.
 
@@ -53,6 +59,7 @@ class Training(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     """Where a guide came from.
 
     Attributes:
+        version: That of the poe_control that learned it.
         sources: The names of the demonstration files.
         task: The task that was given or found, as in a task file.
         gain: After each step, the log-likelihood gained over the start, in nats a pose. It is
@@ -60,6 +67,7 @@ class Training(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
         mismatch: Before each step, what was estimated to be still to gain, in nats a pose.
     """
 
+    version: str = ""
     sources: list[str] = []
     task: dict[str, Any] = {}
     method: str = "given"
@@ -79,7 +87,9 @@ class Guide(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     robot: Robot
 
     def __post_init__(self) -> None:
+        _check_distinct("situations", [situation.name for situation in self.situations])
         for situation in self.situations:
+            _check_distinct("experts", [expert.name for expert in situation.experts])
             for expert in situation.experts:
                 try:
                     expert.distribution.check(expert.transform.size(self.robot))

@@ -31,8 +31,10 @@ def save_guide(guide: Guide, path: PathLike) -> None:
     write_bytes(path, rows + b"\n")
 
 
-def load_guide(path: PathLike) -> Guide:
+def load_guide(path: PathLike | Guide) -> Guide:
     """Read and validate a guide file. It raises `InputError` for any other file."""
+    if isinstance(path, Guide):
+        return path
     content = read_bytes(path)
     try:
         content = content.decode(encoding_of(content)).encode()  # As any editor saves it.

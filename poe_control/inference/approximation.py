@@ -7,7 +7,9 @@ from numpy.typing import NDArray
 
 from poe_control.errors import InputError
 from poe_control.experts.transforms import CustomFunctions
+from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
+from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.banana import Bananas, fit_bananas
 from poe_control.inference.products import product_of
@@ -45,7 +47,7 @@ class Approximation:
 
 
 def approximate(
-    guide: Guide,
+    guide: Guide | PathLike,
     *,
     components: int = 16,
     banana: bool = False,
@@ -57,7 +59,7 @@ def approximate(
     """Fit Gaussians to the product, and with `banana` let them bend. `sample` is exact."""
     if min(components, n) < 1:
         raise InputError("`components` and `n` must be at least 1.")
-    product = product_of(guide, situation, custom)
+    product = product_of(load_guide(guide), situation, custom)
     with seeded(seed) as generator:
         places = draw(product, _PLACES, generator).pick(_PLACES)
         mixture = Bananas.straight(

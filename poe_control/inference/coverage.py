@@ -18,8 +18,10 @@ from poe_control.experts.algebra import normal, tensor
 from poe_control.experts.movement import basis_at
 from poe_control.experts.product import Product
 from poe_control.experts.transforms import CustomFunctions
+from poe_control.files import PathLike
 from poe_control.guide import forms, transforms
 from poe_control.guide.guide import Expert, Guide, Situation, Training
+from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
@@ -45,9 +47,9 @@ class Coverage:
 
 
 def cover(
-    guide: Guide,
-    seconds: float,
+    guide: Guide | PathLike,
     *,
+    seconds: float,
     space: Literal["task", "joints"] = "task",
     radius: float | None = None,
     speed: float = 0.4,
@@ -72,6 +74,7 @@ def cover(
         0 < speed <= 1 and 0 < acceleration < math.inf and (radius is None or 0 < radius < math.inf)
     ):
         raise InputError("`radius` and `acceleration` must be positive, and `speed` in (0, 1].")
+    guide = load_guide(guide)
     robot, product = guide.robot, product_of(guide, situation, custom)
     if product.dof != robot.dof:
         raise InputError("this guide is a movement already. `cover` needs a guide of poses.")

@@ -14,8 +14,10 @@ from poe_control.experts.movement import basis_at
 from poe_control.experts.product import Product
 from poe_control.experts.transforms import CustomFunctions
 from poe_control.experts.transforms.projection import Projection
+from poe_control.files import PathLike
 from poe_control.guide.forms import spline_basis
 from poe_control.guide.guide import Guide
+from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.modes import modes_from
 from poe_control.inference.products import product_of, with_targets
@@ -29,7 +31,7 @@ _TAKEN = 4096
 
 
 def sample(
-    guide: Guide,
+    guide: Guide | PathLike,
     n: int,
     *,
     situation: str | None = None,
@@ -41,6 +43,7 @@ def sample(
 
     `targets` moves experts first, each to a position or to (x, y, z, qx, qy, qz, qw).
     """
+    guide = load_guide(guide)
     if targets:
         guide = with_targets(guide, situation, targets)
     product = product_of(guide, situation, custom)
@@ -59,7 +62,7 @@ def sample(
 
 
 def sample_movements(
-    guide: Guide,
+    guide: Guide | PathLike,
     n: int,
     *,
     steps: int = 100,
@@ -68,6 +71,7 @@ def sample_movements(
     custom: CustomFunctions | None = None,
 ) -> Array:
     """(n, steps, dof): movements drawn from a product of ProMPs, at even times."""
+    guide = load_guide(guide)
     product = product_of(guide, situation, custom)
     if product.dof == guide.robot.dof:
         raise InputError("this guide has no `promp` expert, and so no movements. Use sample().")
@@ -77,14 +81,14 @@ def sample_movements(
 
 
 def log_normaliser(
-    guide: Guide,
+    guide: Guide | PathLike,
     *,
     situation: str | None = None,
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> float:
     """An estimate of log ∫ Πₘ pₘ(yₘ(q)) dq, within the joint limits."""
-    product = product_of(guide, situation, custom)
+    product = product_of(load_guide(guide), situation, custom)
     if len(product.levels) > 1:
         raise InputError(
             "a product with priorities has no density, and so no normalising constant."
@@ -94,14 +98,14 @@ def log_normaliser(
 
 
 def modes(
-    guide: Guide,
+    guide: Guide | PathLike,
     *,
     situation: str | None = None,
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> Array:
     """(K, dof): the product's local maxima that hold any mass, the one with the most first."""
-    product = product_of(guide, situation, custom)
+    product = product_of(load_guide(guide), situation, custom)
     with seeded(seed) as generator:
         return modes_from(product, draw(product, 2048, generator).pick(128)).numpy()
 

@@ -9,13 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from poe_control.demos.checks import require_motion
+from poe_control.demos.checks import require_motion, within_limits
 from poe_control.demos.reading import read_demonstrations
 from poe_control.demos.recording import Recording
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.learning.thinning import is_motion, thin
 from poe_control.robot.robot import Robot
+from poe_control.robot.structure import turning
 
 FEWEST_POSES = 3
 # Along a motion, errors are taken to be independent only this many radians apart.
@@ -47,7 +48,7 @@ class Evidence:
 
 
 def gather(
-    demos: Sequence[Demo], robot: Robot, *, separate: bool, **reading: Any
+    demos: Sequence[Demo], robot: Robot, *, separate: bool, degrees: bool = False, **reading: Any
 ) -> list[Evidence]:
     """With `separate`, each demo is a situation named by its stem. Else all are pooled."""
     if len(demos) == 0:
@@ -55,12 +56,10 @@ def gather(
     groups: dict[str, list[Recording]] = {}
     for number, demo in enumerate(demos, 1):
         if isinstance(demo, str | os.PathLike):
-            name, recordings = (
-                Path(demo).resolve().stem,
-                read_demonstrations(demo, robot, **reading),
-            )
+            name = Path(demo).resolve().stem
+            recordings = read_demonstrations(demo, robot, degrees=degrees, **reading)
         else:
-            name, recordings = str(number), _from_array(demo, f"array {number}", robot)
+            name, recordings = str(number), _from_array(demo, f"array {number}", robot, degrees)
         if separate and name in groups:
             raise InputError(f"{demo}: another situation is also named {name!r}. Rename one.")
         groups.setdefault(name if separate else "default", []).extend(recordings)
@@ -71,12 +70,21 @@ def gather(
     return [_thinned(name, recordings) for name, recordings in groups.items()]
 
 
-def _from_array(demo: ArrayLike, source: str, robot: Robot) -> list[Recording]:
+def _from_array(demo: ArrayLike, source: str, robot: Robot, degrees: bool) -> list[Recording]:
     values = np.asarray(demo, dtype=float)
     if values.ndim not in (2, 3) or values.shape[-1] != robot.dof or values.size == 0:
         raise InputError(f"{source}: has shape {values.shape}, and needs (poses, {robot.dof}).")
     if not np.isfinite(values).all():
         raise InputError(f"{source}: holds NaN or infinity. Remove those poses.")
+    if degrees:
+        values = np.where(turning(robot), np.radians(values), values)
+    if len(outside := np.argwhere(~within_limits(values, robot))):
+        joint = outside[0, -1]
+        raise InputError(
+            f"{source}: {robot.joints[joint]} is {values[tuple(outside[0])]:.4g} at index "
+            f"{outside[0].tolist()}, outside its limits on {robot.name}, {robot.lower[joint]:.4g} "
+            f"to {robot.upper[joint]:.4g}. Check the robot, the order of the joints and `degrees`."
+        )
     lines = np.arange(1, values.shape[-2] + 1)
     return [Recording(source, part, None, lines) for part in values.reshape(-1, *values.shape[-2:])]
 

@@ -10,6 +10,7 @@ import numpy as np
 import torch
 from tqdm import tqdm
 
+from poe_control import __version__
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.algebra import tensor
 from poe_control.experts.distributions import ProMP
@@ -64,7 +65,7 @@ def learn(
         seed: The same seed repeats a run.
         warm: Carries the result of one call to the next, which is then several times faster.
         custom: The functions of the task's `custom` transforms, by name.
-        columns, degrees, topic: How to read files, as for `poe-control learn`.
+        columns, degrees, topic: How to read the demos, as for `poe-control learn`.
         progress: Show the course of training on the terminal.
     """
     if method not in get_args(Method):
@@ -131,6 +132,7 @@ class _Learner:
         self.notes += doubts.notes(model.fits, self.evidence)
         recordings = [recording for part in self.evidence for recording in part.recordings]
         training = Training(
+            version=__version__,
             sources=list(dict.fromkeys(Path(recording.source).name for recording in recordings)),
             task=self.task.document,
             method=method,

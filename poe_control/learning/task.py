@@ -110,19 +110,19 @@ def load_task(task: PathLike | Mapping[str, Any], robot: PathLike | Robot | None
         ("task", dict(task)) if isinstance(task, Mapping) else (str(task), read_yaml(task))
     )
     with located(source):
-        raw = _plain(raw)
-        document = _convert(raw, _Document)
-    own = document.robot or "panda"
+        document = _convert(_plain(raw), _Document)
+    own, kept = document.robot or "panda", {}
     if robot is None:
+        kept = {"robot": own}
         beside = Path(source).parent / own
         robot = beside if beside.suffix and beside.is_file() else own
     with located(source):
         robot = load_robot(robot)
 
-    entries, experts = [], []
-    for number, item in enumerate(document.experts, 1):
+    items, entries, experts = _renamed(document.experts, own, robot), [], []
+    for number, item in enumerate(items, 1):
         with located(f"{source}: expert {item.get('name', number)!r}"):
-            entries.append(_convert(_renamed(item, own, robot), _Entry))
+            entries.append(_convert(item, _Entry))
             if entries[-1].name in (entry.name for entry in entries[:-1]):
                 raise InputError("two experts have this name. Rename one.")
     # Where some have a priority, those without come last.
@@ -131,7 +131,7 @@ def load_task(task: PathLike | Mapping[str, Any], robot: PathLike | Robot | None
     for entry in entries:
         with located(f"{source}: expert {entry.name!r}"):
             experts.append(_expert(entry, robot, last))
-    return Task(source, raw, robot, experts)
+    return Task(source, kept | {"experts": items}, robot, experts)
 
 
 def _expert(entry: _Entry, robot: Robot, last: int) -> ExpertTask:

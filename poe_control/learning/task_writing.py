@@ -4,8 +4,17 @@ import yaml
 
 from poe_control.files import PathLike, write_bytes
 from poe_control.guide.guide import Guide
+from poe_control.robot.loading import built_in_robots, load_robot
 
 
 def save_task(guide: Guide, path: PathLike) -> None:
-    text = yaml.safe_dump(guide.training.task, sort_keys=False, default_flow_style=None, width=100)
-    write_bytes(path, text.encode())
+    """Write the experts that were given or found as a task file."""
+    task, name, advice = guide.training.task, guide.robot.name, ""
+    if name in built_in_robots() and load_robot(name) == guide.robot:
+        task = {"robot": name} | task
+    elif "robot" not in task:
+        advice = (
+            f"# For the robot {name!r}. Give its file with --robot, or here as `robot: FILE`.\n"
+        )
+    text = yaml.safe_dump(task, sort_keys=False, default_flow_style=None, width=100)
+    write_bytes(path, (advice + text).encode())

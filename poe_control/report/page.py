@@ -58,8 +58,7 @@ def write_report(
     Args:
         settings: Those of control, for which the stiffness is given.
     """
-    if not isinstance(guide, Guide):
-        guide = load_guide(guide)
+    guide = load_guide(guide)
     explanation = explain(guide)
     sections = [
         _section(guide, situation, words, settings)

@@ -30,11 +30,15 @@ class _Settings(msgspec.Struct, forbid_unknown_fields=True):
     rotor_inertia: list[float] | None = None
 
 
+def built_in_robots() -> dict[str, Path]:
+    return {path.stem: path for path in sorted(resource("config/robots").glob("*.yaml"))}
+
+
 def load_robot(robot: PathLike | Robot = "panda") -> Robot:
     """Load `panda`, `fr3`, a URDF or xacro file, or a YAML file like those in config/robots."""
     if isinstance(robot, Robot):
         return robot
-    known = {path.stem: path for path in sorted(resource("config/robots").glob("*.yaml"))}
+    known = built_in_robots()
     path = known.get(str(robot), Path(robot))
     if not path.suffix and not path.is_file():
         raise UnknownNameError("robot", str(robot), [*known, "or the path of a URDF"])

@@ -1,5 +1,6 @@
 """What a robot's URDF says of its joints, read without loading pinocchio."""
 
+import re
 import xml.etree.ElementTree as ET
 from functools import lru_cache
 
@@ -26,6 +27,16 @@ def hand_links(robot: Robot) -> set[str]:
     while joined := [pair for pair in fixed if len(pair & links) == 1 and pair - links]:
         links.update(*joined)
     return links
+
+
+def flange(robot: Robot) -> str:
+    """Where tools are mounted, if the URDF names such a link. Else the tool centre point."""
+    hand = sorted(hand_links(robot))
+    for pattern in ("link8$", "tool0$", "flange"):
+        for link in hand:
+            if re.search(pattern, link, re.IGNORECASE):
+                return link
+    return robot.tool
 
 
 @lru_cache(maxsize=4)

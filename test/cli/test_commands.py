@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
-from showing import POSTURE, show
+from showing import POSTURE, expert, show
 
 from poe_control import load_guide
 from poe_control.cli.main import main
@@ -32,10 +32,8 @@ def test_learn_then_sample_then_cover(folder, panda):
     learned = call("learn poses.csv -o guide.json --save-task found.yaml")
     assert learned.exit_code == 0
     assert "plane" in learned.output
-    assert (
-        yaml.safe_load((folder / "found.yaml").read_text())
-        == load_guide("guide.json").training.task
-    )
+    saved = yaml.safe_load((folder / "found.yaml").read_text())
+    assert saved == {"robot": "panda", **load_guide("guide.json").training.task}
 
     assert call("sample guide.json -n 20 -o samples.csv").exit_code == 0
     assert call("cover guide.json --seconds 2 -o cover.csv --save-guide play.json").exit_code == 0
@@ -46,6 +44,15 @@ def test_learn_then_sample_then_cover(folder, panda):
         table = np.genfromtxt(f"{name}.csv", delimiter=",", names=True)
         assert (list(table.dtype.names), len(table)) == (header, rows)
     assert load_guide("play.json").situation().experts[0].distribution.duration == 2
+
+
+def test_a_saved_task_is_for_the_robot_that_was_used(folder):
+    height = expert("height", {"type": "position", "frame": "panda_hand"})
+    (folder / "task.yaml").write_text(yaml.safe_dump({"robot": "panda", "experts": [height]}))
+    line = "learn poses.csv --task task.yaml --method independent -o g.json --save-task saved.yaml"
+    assert call(f"{line} --robot fr3").exit_code == 0
+    saved = yaml.safe_load((folder / "saved.yaml").read_text())
+    assert (saved["robot"], saved["experts"][0]["transform"]["frame"]) == ("fr3", "fr3_hand")
 
 
 def test_a_folder_may_take_the_guide_but_keeps_its_recordings(folder):

@@ -41,6 +41,7 @@ def test_an_editors_encoding_changes_nothing(tmp_path, encoding):
         (lambda g: g.update(format_version=2), "format version 2.*Upgrade"),
         (lambda g: g.pop("robot"), "missing required field `robot`"),
         (lambda g: g["robot"]["lower"].pop(), "`lower` needs 6 values"),
+        (lambda g: g["situations"].append(g["situations"][0]), "two situations are named '1'"),
         (lambda g: g["robot"].update(urdf="<robot"), "`urdf` is not"),
         (lambda g: g["robot"]["joints"].__setitem__(0, "other"), "`urdf` has other joints"),
         (

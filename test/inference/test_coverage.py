@@ -11,7 +11,7 @@ SECONDS = 30
 @pytest.fixture(scope="module")
 def planned(panda):
     guide, shown = learned_plane(panda, np.random.default_rng(0))
-    return guide, shown, cover(guide, SECONDS, speed=0.3, acceleration=1.5)
+    return guide, shown, cover(guide, seconds=SECONDS, speed=0.3, acceleration=1.5)
 
 
 def test_it_covers_better_than_a_random_walk_and_a_tour_of_the_same_length(planned, panda):
@@ -48,4 +48,4 @@ def test_its_guide_plays_the_same_trajectory(planned):
 
 def test_a_duration_that_is_no_number_is_refused(planned):
     with pytest.raises(InputError, match="`seconds` must be"):
-        cover(planned[0], float("nan"))
+        cover(planned[0], seconds=float("nan"))

@@ -36,6 +36,8 @@ def test_each_kind_is_found_and_its_saved_task_gives_the_same_experts(kinds, tmp
     save_task(guide, tmp_path / "task.yaml")
     again = learn([poses], task=tmp_path / "task.yaml", robot=robot, method="independent")
     assert again.situations == guide.situations
+    first_line = (tmp_path / "task.yaml").read_text().partition("\n")[0]
+    assert first_line == "robot: panda" if robot.name == "panda" else "--robot" in first_line
 
 
 def test_what_a_held_joint_explains_is_no_constraint_on_the_tool():

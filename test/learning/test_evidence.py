@@ -7,6 +7,8 @@ from poe_control import InputError
 from poe_control.learning.evidence import gather
 from poe_control.learning.thinning import thin
 
+POSES = np.array([0, 0, 0, -2, 0, 2, 0]) + 0.1 * np.eye(7)
+
 
 def motion(phase):
     return np.sin(np.outer(phase, np.arange(1, 8)))
@@ -36,12 +38,18 @@ def test_separate_poses_are_all_kept_but_for_one_captured_twice():
     ("demos", "message"),
     [
         ([], "no demonstrations"),
-        ([np.eye(7)[:2]], "too few poses: 2"),
+        ([POSES[:2]], "too few poses: 2"),
         ([np.eye(6)], r"has shape \(6, 6\), and needs \(poses, 7\)"),
         ([np.full((9, 7), np.nan)], "NaN"),
-        ([np.zeros((9, 7))], "never moved"),
+        ([POSES[[0] * 9]], "never moved"),
+        ([np.degrees(POSES)], r"joint1 is 5.73 at index \[0, 0\], outside its limits"),
     ],
 )
 def test_what_cannot_be_learned_from_is_refused(panda, demos, message):
     with pytest.raises(InputError, match=message):
         gather(demos, panda, separate=False)
+
+
+def test_arrays_can_be_in_degrees(panda):
+    (evidence,) = gather([np.degrees(POSES)], panda, separate=False, degrees=True)
+    assert np.allclose(evidence.poses, POSES)

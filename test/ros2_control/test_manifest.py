@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import poe_control
+
 ROOT = Path(__file__).resolve().parents[2]
 
 # Where rosdep's key is not `python3-NAME`. It has none for msgspec.
@@ -23,7 +25,7 @@ def test_rosdep_installs_what_pip_does():
     tomllib = pytest.importorskip("tomllib")
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     manifest = ET.parse(ROOT / "package.xml").getroot()
-    assert manifest.findtext("version") == project["version"]
+    assert manifest.findtext("version") == poe_control.__version__
 
     names = [re.match(r"[\w-]+", entry).group() for entry in project["dependencies"]]
     wanted = {KEYS.get(name, f"python3-{name}") for name in names} - {None}

@@ -1,14 +1,12 @@
 """A name and a unit for each value of a transform, and for the parts of a robot."""
 
-import re
 from dataclasses import dataclass
 
 from poe_control.guide import transforms as spec
 from poe_control.guide.geometry.shapes import Unit
 from poe_control.robot.robot import Robot
-from poe_control.robot.structure import hand_links, turning
+from poe_control.robot.structure import flange, hand_links, turning
 
-_FLANGE = re.compile(r"flange|(panda|fer|fr3)_link8$", re.IGNORECASE)
 _MEASURES = {"volume": "manipulability", "log_det": "log-determinant of the manipulability"}
 
 
@@ -78,9 +76,9 @@ def subject(transform: spec.Spec, robot: Robot) -> str:
 
 
 def link_name(link: str, robot: Robot) -> str:
-    if _FLANGE.search(link):
-        return "the flange"
-    return "the tool centre point" if link == robot.tool else f"link {link}"
+    if link == robot.tool:
+        return "the tool centre point"
+    return "the flange" if link == flange(robot) else f"link {link}"
 
 
 def body_name(link: str, robot: Robot) -> str:

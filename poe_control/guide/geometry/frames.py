@@ -31,9 +31,13 @@ def nearest_rotation(matrix: Array) -> Array:
     return (left * [1, 1, np.linalg.det(left @ right)]) @ right
 
 
-def across(vector: Array) -> Array:
-    """Two unit vectors, (2, 3), at right angles to `vector` and to each other."""
-    return np.linalg.svd(vector[None])[2][1:]
+def across(direction: Array) -> Array:
+    """(..., 2, 3): two unit vectors at right angles to each direction and to each other."""
+    first = np.cross(direction, np.eye(3)[np.abs(direction).argmin(-1)])
+    first /= np.linalg.norm(first, axis=-1, keepdims=True)
+    return np.stack(
+        [first, np.cross(direction, first) / np.linalg.norm(direction, axis=-1, keepdims=True)], -2
+    )
 
 
 @dataclass(frozen=True)

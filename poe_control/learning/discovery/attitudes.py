@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from poe_control.guide.geometry.frames import across
 from poe_control.guide.holding import WIDE_ANGLE
 from poe_control.learning.discovery.constraint import (
     Array,
@@ -14,7 +15,6 @@ from poe_control.learning.discovery.constraint import (
     Deviation,
     Names,
     Poses,
-    across,
     entry,
     rounded,
 )

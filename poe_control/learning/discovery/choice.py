@@ -1,7 +1,6 @@
 """Choosing the experts that explain the demonstrations."""
 
 import itertools
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +14,7 @@ from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry
 from poe_control.learning.discovery.places import Fitter, place_candidates
 from poe_control.learning.evidence import Evidence
 from poe_control.robot.kinematics import Kinematics
+from poe_control.robot.structure import flange
 
 _MOST_POSES = 300  # In a situation. More would slow the choice and not change it.
 # An unknown tool must cut the residual's variance to this share. A hand's errors are not white
@@ -34,7 +34,7 @@ class Found:
 def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
     """At most one place and one attitude, and the posture, which also holds any held joint."""
     robot = kinematics.robot
-    names = Names(_flange(kinematics), robot.tool, [part.name for part in evidence])
+    names = Names(flange(robot), robot.tool, [part.name for part in evidence])
     everything = _poses(kinematics, names, evidence)
     used = np.concatenate(
         [np.arange(n := len(part.poses)) % (1 + n // (_MOST_POSES + 1)) == 0 for part in evidence]
@@ -51,9 +51,7 @@ def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
     strays = np.zeros(len(everything), dtype=bool)
     for candidate in chosen:
         strays[used] |= candidate.strays
-    return Found(
-        {"robot": robot.name, "experts": experts}, [strays[g] for g in everything.groups()]
-    )
+    return Found({"experts": experts}, [strays[g] for g in everything.groups()])
 
 
 def _tight(kinds: Iterable[tuple[Fitter, ...]], poses: Poses) -> Iterator[Candidate]:
@@ -64,16 +62,6 @@ def _tight(kinds: Iterable[tuple[Fitter, ...]], poses: Poses) -> Iterator[Candid
             if candidate is not None and candidate.variance < _CLEARLY_BETTER * simpler:
                 simpler = candidate.variance
                 yield candidate
-
-
-def _flange(kinematics: Kinematics) -> str:
-    """Where tools are mounted, if the URDF names such a link. Else the tool centre point."""
-    robot, chain = kinematics.robot, kinematics.chain
-    named = (link for link in robot.links if re.search("(link8|tool0)$", link))
-    return next(
-        (link for link in named if np.array_equal(chain(link).columns, chain(robot.tool).columns)),
-        robot.tool,
-    )
 
 
 def _poses(kinematics: Kinematics, names: Names, evidence: Sequence[Evidence]) -> Poses:

@@ -100,10 +100,3 @@ def entry(name: str, transform: dict[str, Any], covariance: str, **options: Any)
 
 def rounded(vector: Array) -> list[float]:
     return (np.round(vector, 5) + 0.0).tolist()
-
-
-def across(direction: Array) -> Array:
-    """(..., 2, 3): two unit vectors at right angles to each unit direction and to each other."""
-    first = np.cross(direction, np.eye(3)[np.abs(direction).argmin(-1)])
-    first /= np.linalg.norm(first, axis=-1, keepdims=True)
-    return np.stack([first, np.cross(direction, first)], -2)

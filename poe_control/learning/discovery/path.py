@@ -8,7 +8,8 @@ from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial.distance import cdist
 
 from poe_control.guide.forms import spline_basis
-from poe_control.learning.discovery.constraint import Array, across
+from poe_control.guide.geometry.frames import across
+from poe_control.learning.discovery.constraint import Array
 
 _VERTICES = 160
 _STEPS = 8
