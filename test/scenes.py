@@ -52,6 +52,11 @@ def plane(robot, sigma=0.002, normal=(0, 0, 1), **options):
     return point(robot, [WIDE, WIDE, sigma], axes=axes, **options)
 
 
+def level_plane(robot, *, height=0.0):
+    """A whole guide: a plane that lies `height` above the tool at home."""
+    return guide_of(robot, plane(robot, shift=[0, 0, height]))
+
+
 def upright(robot, sigma=0.02, **options):
     return held(robot, spec.Axis(frame=robot.tool), sigma, **options)
 

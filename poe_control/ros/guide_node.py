@@ -23,7 +23,7 @@ from poe_control.ros import diagnostics, topics
 from poe_control.ros.gains_stream import GainsStream
 from poe_control.ros.handover import receive_guides
 from poe_control.ros.markers import MarkerPublisher
-from poe_control.ros.parameters import Parameters, named_robot
+from poe_control.ros.parameters import TOLD, Parameters, named_robot
 from poe_control.ros.running import StampedNode
 
 
@@ -43,6 +43,8 @@ class GuideNode(StampedNode):
         )
         tunable = set(LqtSettings.__struct_fields__) - {"pull", "rotor_inertia"}
         self._lqt = Parameters(self, LqtSettings, live=tunable, on_change=self._configure)
+        alike = {"rotor_inertia": self._lqt.values.rotor_inertia}
+        self._law = Parameters(self, LawSettings, prefix=TOLD, defaults=alike).values
         given = self._given.values
         self._robot = named_robot(given.robot) if given.robot else None
         self._loop: GuideLoop | None = None
@@ -87,9 +89,7 @@ class GuideNode(StampedNode):
 
     def _load(self, guide: Guide, situation: str) -> None:
         """Take the place of the last guide, in its mode. A refusal leaves that one in force."""
-        lqt = self._lqt.values
-        settings = Settings(lqt=lqt, law=LawSettings(rotor_inertia=lqt.rotor_inertia))
-        loop = GuideLoop(guide, settings, situation or None)
+        loop = GuideLoop(guide, Settings(law=self._law, lqt=self._lqt.values), situation or None)
         if self._robot and (refusal := make_law(self._robot).set_experts(loop.experts)):
             raise InputError(refusal)
         if self._loop is not None and self._loop.enabled:

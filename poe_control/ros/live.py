@@ -38,21 +38,24 @@ def run_sim(
     extras.require("ros", "sim")
     if "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
         os.environ.update(local_environment())
+    from poe_control.ros.parameters import account_for_undeclared, told_settings
     from poe_control.ros.running import ros_running
     from poe_control.ros.sim_node import SimNode
 
     arm = _robot(robot, guide, task, situation)
     with suppress(KeyboardInterrupt), ros_running(ros_arguments), ExitStack() as stack:
         sim = stack.enter_context(SimNode(arm))
+        account_for_undeclared(sim)
         time.sleep(_WATCH_PERIOD)
         _watch(sim, [])
         if viewer:
             from poe_control.ros.viewer import Viewer
 
             window = stack.enter_context(Viewer(sim))
-        parameters = {
+        told = told_settings(sim.law_settings)
+        parameters: dict[str, dict[str, object]] = {
             "teach": {"robot": robot or guide, "task": task, "demos_dir": demos_dir},
-            "guide": {"robot": robot or guide, "guide": guide, "situation": situation},
+            "guide": {"robot": robot or guide, "guide": guide, "situation": situation, **told},
         }
         nodes = [
             stack.enter_context(NodeProcess(name, given, ros_arguments=ros_arguments))

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NoReturn
 
+from poe_control.ros.parameters import account_for_undeclared
 from poe_control.ros.running import STOPS, ros_running
 
 
@@ -27,7 +28,9 @@ def run_node(name: str, arguments: Sequence[str], *, until_eof: bool = False) ->
 def _teach() -> None:
     from poe_control.ros.teach_node import TeachNode
 
-    with TeachNode():
+    node = TeachNode()
+    account_for_undeclared(node)
+    with node:
         threading.Event().wait()
 
 
@@ -37,6 +40,7 @@ def _guide() -> None:
     # By default a busy thread keeps the gains waiting for 5 ms, and a full collection for longer.
     sys.setswitchinterval(0.0002)
     node = GuideNode()
+    account_for_undeclared(node)
     gc.collect()
     gc.freeze()
     with node:
@@ -46,7 +50,9 @@ def _guide() -> None:
 def _sim() -> None:
     from poe_control.ros.sim_node import SimNode
 
-    with SimNode() as node:
+    node = SimNode()
+    account_for_undeclared(node)
+    with node:
         while True:
             node.advance()
 

@@ -49,7 +49,13 @@ class SimNode(StampedNode):
         super().__init__("poe_controller", **options)
         self._given = Parameters(self, SimParameters, live=("speed", "patience"))
         self.robot = robot or named_robot(self._given.values.robot)
-        self.arm = SimulatedArm(self.robot, Parameters(self, LawSettings).values)
+        self.law_settings = Parameters(
+            self,
+            LawSettings,
+            live=("dry_run",),
+            on_change=lambda settings, names: self.arm.law.set_dry_run(settings.dry_run),
+        ).values
+        self.arm = SimulatedArm(self.robot, self.law_settings)
         self._ticks = max(round(self._given.values.state_period / self.arm.tick), 1)
         self._wrench: tuple[list[float], list[float]] | None = None
         self._gains_came = threading.Event()

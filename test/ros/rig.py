@@ -9,6 +9,7 @@ from contextlib import ExitStack
 
 import numpy as np
 import pinocchio
+import scenes
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import WrenchStamped
 from rcl_interfaces.srv import SetParameters, SetParametersAtomically
@@ -16,8 +17,6 @@ from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
 from std_srvs.srv import SetBool, Trigger
 
-from poe_control.guide import forms, transforms
-from poe_control.guide.guide import Expert, Guide, Situation
 from poe_control.ros import topics
 from poe_control.ros.handover import load_request
 from poe_control.ros.processes import NodeProcess
@@ -33,25 +32,9 @@ def refusal(reply):
     return reply.message
 
 
-def tool_position(robot, position):
-    model = robot.model()
-    data = model.createData()
-    pinocchio.framesForwardKinematics(model, data, np.array(position))
-    return data.oMf[model.getFrameId(robot.tool)].translation.copy()
-
-
-def guide_of(robot, distribution):
-    expert = Expert(
-        name="tool", transform=transforms.Position(frame=robot.tool), distribution=distribution
-    )
-    situation = Situation(name="bench", experts=[expert], samples=[robot.home])
-    return Guide(robot=robot, situations=[situation])
-
-
-def point_guide(robot, shift=(0, 0, 0), sigma=0.002):
-    """Holds the tool where it is at home, or `shift` from there."""
-    mean = (tool_position(robot, robot.home) + shift).tolist()
-    return guide_of(robot, forms.Gaussian(mean=mean, covariance=(sigma**2 * np.eye(3)).tolist()))
+def point_guide(robot):
+    """Holds the tool where it is at home."""
+    return scenes.guide_of(robot, scenes.point(robot, name="tool"))
 
 
 class Rig(StampedNode):

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ros.rig import TIMEOUT, point_guide
+from ros.rig import TIMEOUT, point_guide, refusal
 from sensor_msgs.msg import JointState
 
 from poe_control import InputError, load_guide, run_demo, save_guide
@@ -66,6 +66,20 @@ def test_sim_is_taught_learns_and_guides(rig, tmp_path):
     assert len(guide.situation().demonstrations) == 9
 
 
+def test_sim_does_not_enable_with_a_guard_of_the_controller_off(rig, panda, tmp_path):
+    save_guide(point_guide(panda), tmp_path / "guide.json")
+    command = [*COMMAND, "sim", "guide.json", *rig.ros_arguments, "-p", "wall_frequency:=0"]
+    sim = subprocess.Popen(command, cwd=tmp_path)
+    try:
+        rig.until(lambda: int(rig.report().get("received_gains", 0)))
+        rig.until_heard("guide")
+        assert "`wall_frequency` is 0" in refusal(rig.enable())
+        sim.send_signal(signal.SIGINT)
+        assert sim.wait(TIMEOUT) == 0
+    finally:
+        sim.kill()
+
+
 def test_the_demo_learns_the_task_and_holds_it(tmp_path, capfd):
     script = "import pickle, poe_control; pickle.dump(poe_control.run_demo('out'), open('o', 'wb'))"
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
@@ -93,6 +107,11 @@ def failure(*arguments, **options):
         ("sim absent.json", "absent.json: no such file"),
         ("node guide --ros-args -p firmness:=-1", "firmness"),
         ("node guide --ros-args -p robot:=fr3 -p guide:=panda.json", "panda.json: "),
+        ("node guide --ros-args -p firmnes:=2", "Did you mean 'firmness'? The guide node has: "),
+        ("node guide --ros-args -p controller.max_force:=0", "controller.max_force"),
+        ("node teach --ros-args -p demo_dir:=here", "Did you mean 'demos_dir'?"),
+        ("node sim --ros-args -p max_forse:=20", "Did you mean 'max_force'?"),
+        ("sim --ros-args -p firmnes:=2", "Did you mean 'firmness'?"),
         ("node sim --ros-args -p state_period:=0.1", "state_period"),
         ("node sim --ros-args --params-file absent.yaml", "absent.yaml"),
     ],

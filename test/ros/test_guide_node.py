@@ -6,8 +6,9 @@ from pathlib import Path
 import msgspec
 import numpy as np
 import pytest
+import scenes
 from geometry_msgs.msg import PoseStamped
-from ros.rig import Rig, guide_of, point_guide, refusal, tool_position
+from ros.rig import Rig, point_guide, refusal
 from std_msgs.msg import Float64MultiArray, String
 from std_srvs.srv import SetBool
 from visualization_msgs.msg import Marker, MarkerArray
@@ -110,6 +111,14 @@ def test_disabled_it_floats(held):
     assert not np.any(held.state.effort)
 
 
+def test_the_simulator_starts_and_ends_a_dry_run_as_the_plugin_does(held):
+    assert held.set("poe_controller", "dry_run", True).successful
+    held.until(lambda: "dry run" in held.report()["message"])
+    assert held.set("poe_controller", "dry_run", False).successful
+    held.until(lambda: held.report()["message"] == "guiding")
+    assert not held.set("poe_controller", "max_force", 20.0).successful
+
+
 def test_a_target_moves_the_tool_and_its_marker(held, panda):
     publisher = held.create_publisher(PoseStamped, "guide/targets/tool", 1)
     markers = latest(held, MarkerArray, "guide/markers", topics.LATCHED)
@@ -136,18 +145,21 @@ def test_a_target_moves_the_tool_and_its_marker(held, panda):
 
 
 def test_a_movement_is_played_against_the_controllers_time(held, panda):
-    start, stroke = tool_position(panda, panda.home), np.array([0, 0.2, 0])
+    start, stroke = scenes.tool_at(panda), np.array([0, 0.2, 0])
     weights = start + np.outer([0, 0, 0, 0.25, 0.5, 0.75, 1, 1, 1], stroke)
     movement = forms.ProMP(duration=5, weights=weights.tolist(), noise=(4e-6 * np.eye(3)).tolist())
+    expert = msgspec.structs.replace(scenes.point(panda), distribution=movement)
     track = []
     held.on_state = lambda: track.append([held.time, *held.tool])
-    assert held.load(guide_of(panda, movement)).successful
+    assert held.load(scenes.guide_of(panda, expert)).successful
     held.until(lambda: np.linalg.norm(held.tool - start - stroke) < 0.002)
     held.on_state = None
     times, along = np.array(track)[:, 0], np.array(track)[:, 2] - start[1]
     # Between these weights the spline is a straight line, of 50 mm in each sixth of its time.
-    took = np.interp(0.15, along, times) - np.interp(0.05, along, times)
-    assert took == pytest.approx(2 * 5 / 6, rel=0.1)
+    # States are lost on a busy computer, so nothing is interpolated from outside that part.
+    straight = (along > 0.05) & (along < 0.15)
+    speed = np.polyfit(times[straight], along[straight], 1)[0]
+    assert speed == pytest.approx(0.05 / (5 / 6), rel=0.1)
 
 
 def test_a_refused_guide_leaves_the_last_one_in_force(held, panda, fr3, tmp_path):
@@ -161,7 +173,7 @@ def test_a_refused_guide_leaves_the_last_one_in_force(held, panda, fr3, tmp_path
     save_guide(point_guide(panda), path)
     path.write_bytes(path.read_bytes()[:500])
     assert "damaged" in held.set("guide", "guide", str(path)).reason
-    assert "Valid: bench" in held.set("guide", "situation", "other").reason
+    assert "Valid: only" in held.set("guide", "situation", "other").reason
     held.until_heard("guide")
     assert held.report("guide")["guide_id"] == before and held.until_mode("guiding")
 

@@ -6,7 +6,8 @@ import sys
 
 import numpy as np
 import pytest
-from ros.rig import TIMEOUT, point_guide, tool_position
+from ros.rig import TIMEOUT, point_guide
+from scenes import tool_at
 
 from poe_control import save_guide
 
@@ -41,7 +42,7 @@ def test_the_mouse_is_the_hand_and_keys_call_the_services(screen, rig, panda, tm
         path = tmp_path / "demos/0001_pose.csv"
         rig.until(lambda: path.exists() and path.read_text())
         pose = np.loadtxt(path, delimiter=",", skiprows=1)[1:]
-        assert tool_position(panda, pose)[2] < home[2] - 0.03
+        assert tool_at(panda, pose)[2] < home[2] - 0.03
         screen("key 9")
         rig.until(lambda: np.linalg.norm(rig.tool - home) < 0.002)
         sim.terminate()

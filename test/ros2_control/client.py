@@ -80,11 +80,16 @@ class Client:
         self.until(reply.done, meanwhile)
         return reply.result()
 
-    def ask(self, name, kind=Trigger, **fields):
+    def answer(self, name, kind=Trigger, **fields):
         """Calls one of our nodes, again if it is too young to have found the controller."""
         deadline = time.monotonic() + PATIENCE
-        while not (reply := self.call(name, kind, **fields)).success:
-            assert "no state" in reply.message and time.monotonic() < deadline, reply.message
+        while "no state" in (reply := self.call(name, kind, **fields)).message:
+            assert time.monotonic() < deadline, reply.message
+        return reply
+
+    def ask(self, name, kind=Trigger, **fields):
+        reply = self.answer(name, kind, **fields)
+        assert reply.success, reply.message
         return reply.message
 
     def enable(self):

@@ -16,7 +16,7 @@ from controller_manager_msgs.srv import ListControllers, SetHardwareComponentSta
 from lifecycle_msgs.msg import State
 from rclpy.action import ActionClient
 from ros2_control.client import Hand, launched
-from ros2_control.guides import level_plane
+from scenes import level_plane
 from std_srvs.srv import SetBool
 
 from poe_control import load_robot, save_guide
@@ -175,12 +175,17 @@ def joining_a_manager():
 
 
 def mock_driver():
-    hand = Hand(load_robot("panda"))
-    with launched("franka.launch.py", "robot_ip:=127.0.0.1", "driver:=mock") as launch:
+    robot = load_robot("panda")
+    save_guide(level_plane(robot), "guide.json")
+    Path("loose.yaml").write_text("poe_controller: {ros__parameters: {wall_frequency: 0}}")
+    hand = Hand(robot)
+    arguments = ("driver:=mock", "guide:=guide.json", "settings:=loose.yaml")
+    with launched("franka.launch.py", "robot_ip:=127.0.0.1", *arguments) as launch:
         floating(hand, launch)
         reply = hand.ask("teach/capture")
+        enabling = hand.answer("guide/enable", SetBool, data=True).message
         (controller,) = hand.call("controller_manager/list_controllers", ListControllers).controller
-    return {"reply": reply, "claimed": controller.claimed_interfaces}
+    return {"reply": reply, "enabling": enabling, "claimed": controller.claimed_interfaces}
 
 
 if __name__ == "__main__":

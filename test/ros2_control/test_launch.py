@@ -4,7 +4,7 @@ import importlib.util
 
 import numpy as np
 import pytest
-from ros2_control.guides import level_plane
+from scenes import level_plane
 
 from poe_control import save_guide
 
@@ -71,6 +71,8 @@ def test_official_driver_on_a_simulated_fr3(need, session):
 def test_franka_launch_on_mock_hardware(session, panda):
     measured = session("mock_driver")
     assert measured["claimed"] == [f"{joint}/effort" for joint in panda.joints]
+    assert "`wall_frequency` is 0" in measured["enabling"], "the check must see the settings file"
+    assert "unknown parameter" not in measured["log"]
     assert_clean_exit(measured)
 
 

@@ -5,7 +5,7 @@ import os
 import numpy as np
 import pinocchio
 import pytest
-from ros2_control.guides import level_plane
+from scenes import level_plane
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, changed, declared

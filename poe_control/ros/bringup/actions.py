@@ -21,6 +21,7 @@ from poe_control.errors import InputError
 from poe_control.resources import resource
 from poe_control.robot.robot import Robot
 from poe_control.ros.bringup.plan import CONTROLLER, DriverCall, StartPlan, controller_parameters
+from poe_control.ros.parameters import told_settings
 
 
 def common_arguments(
@@ -161,7 +162,12 @@ def guide_actions(
             on_exit=stop_on_failure,
         ),
         our_node("teach", task=text(given["task"]), demos_dir=text(given["demos_dir"])),
-        our_node("guide", guide=text(given["guide"]), **msgspec.structs.asdict(settings.lqt)),
+        our_node(
+            "guide",
+            guide=text(given["guide"]),
+            **msgspec.structs.asdict(settings.lqt),
+            **told_settings(settings.law),
+        ),
     ]
     if given["rviz"] == "true":
         actions.append(
