@@ -18,7 +18,8 @@ Masks = list[NDArray[np.bool_]]
 
 FEWEST_TO_JUDGE = 8  # With fewer poses in a situation, none can be called the odd one.
 _MOST = 0.1  # The share of poses that may be strays.
-_FALSE_ALARM = 1e-4  # The chance of calling any pose of a clean, Gaussian recording a stray.
+_FALSE_ALARM = 1e-4  # The nominal chance of calling any pose of a Gaussian recording a stray.
+_APART = 1.5  # Strays lie this many times as far out as any other pose. Else they are a tail.
 _SUSPECT = 3.0  # σ. With every pose nearer than this, there is nothing to look into.
 
 
@@ -38,6 +39,13 @@ def stray_limit(directions: ArrayLike, freedom: int, count: int) -> NDArray[np.f
     return directions * fdtri(directions, max(1, freedom), 1 - _FALSE_ALARM / count)
 
 
+def standing_apart(score: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The strays, given each pose's squared deviation as a share of its `stray_limit`."""
+    falling = np.sort(score)[::-1]
+    gaps = (falling[:-1] > 1) & (falling[:-1] > _APART**2 * falling[1:])
+    return score >= falling[:-1][gaps].min(initial=np.inf)
+
+
 def find_strays(
     kinematics: Kinematics,
     evidence: Sequence[Evidence],
@@ -47,8 +55,9 @@ def find_strays(
     """For each situation, which poses are strays.
 
     The worst tenth is set aside and the rest fitted again. A pose is a stray if it then lies
-    implausibly far out along a direction that is held. Only experts of the first priority
-    judge, since the others are meant to give way. A motion has no strays: it cannot jump.
+    implausibly far out along a direction that is held, and apart from the others. Only experts of
+    the first priority judge, since the others are meant to give way. A motion has no strays: it
+    cannot jump.
     """
     ends = np.cumsum([len(part.poses) for part in evidence])
     eligible = np.concatenate(
@@ -67,7 +76,7 @@ def find_strays(
         squares, held = _surprise(kinematics, evidence, refit(kept), held_only=True)
         limits = stray_limit(np.maximum(held, 1), (~aside).sum() - 4 * len(evidence), len(score))
         score = (squares / limits).max(0, initial=0) * eligible
-    return np.split(aside & (score > 1), ends[:-1])
+    return np.split(aside & standing_apart(score), ends[:-1])
 
 
 def _surprise(
@@ -84,9 +93,22 @@ def _surprise(
             transform, density, _ = fit.start(s)
             assert isinstance(density, Gaussian)
             with torch.no_grad():
-                y = transform.value(arm)
+                y, jacobian = transform.linearise(arm)
             axes = directions(density.covariance.numpy(), fit.space.wide([y]).numpy())
             used = axes.rows[axes.hold > 0.5] if held_only else axes.rows
-            squares[m, rows] = np.square((y - density.mean).numpy() @ used.T).sum(1)
+            deviations = (y - density.mean).numpy() @ used.T
+            squares[m, rows] = (np.square(deviations) / _steepness(used @ jacobian.numpy())).sum(1)
             counts[m, rows] = len(used)
     return squares, counts
+
+
+def _steepness(slopes: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How much faster than usual each direction changes at each pose, squared and at least 1.
+
+    Along a unit vector's own length, the deviation is the square of an angle. It has long tails,
+    but there it also changes fast, and measured in joint motion those poses are not far off.
+    """
+    squares = np.square(slopes).sum(-1)
+    if squares.ndim == 1:  # The same at every pose.
+        return np.ones_like(squares)
+    return np.maximum(squares / (np.median(squares, 0) + 1e-300), 1)

@@ -70,6 +70,13 @@ def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
     assert "sample 12 does not fit" in guide.notes[0]
 
 
+@pytest.mark.parametrize("count", [30, 500])
+def test_the_long_tail_across_the_sphere_of_rotations_holds_no_strays(panda, count):
+    poses = show(panda, ["axis"], np.random.default_rng(0), count=count, tilt=0.1).poses
+    task = {"experts": [expert("turn", {"type": "rotation"}, {"covariance": "full"})]}
+    assert not learn([poses], task=task, method="independent").situation().strays
+
+
 def test_error_bars_are_those_of_least_squares(panda):
     shown = show(panda, ["point"], np.random.default_rng(3), tool=True)
     tip = learn([shown.poses], task=PIVOT, method="independent").situation().expert("tip")

@@ -17,7 +17,7 @@ from poe_control.learning.discovery.constraint import (
     Poses,
 )
 from poe_control.learning.discovery.places import Fitter
-from poe_control.learning.strays import FEWEST_TO_JUDGE, stray_limit, worst_tenth
+from poe_control.learning.strays import FEWEST_TO_JUDGE, standing_apart, stray_limit, worst_tenth
 
 _HOPELESS = 5.0  # In wide σ: no removal of strays will bring such a fit in.
 # Penalties in nats, beside what each parameter is worth as a residual that it could absorb.
@@ -96,7 +96,8 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     residual = trimmed.deviation(poses).residual
     variance, held = _variance(residual[~aside], trimmed), residual.shape[1]
     freedom = residual[~aside].size - trimmed.parameters
-    strays = np.square(residual).sum(1) > variance * stray_limit(held, freedom, len(poses))
+    limit = variance * stray_limit(held, freedom, len(poses))
+    strays = standing_apart(np.square(residual).sum(1) / limit)
     if not strays.any() or variance > (HELD * whole.wide) ** 2:
         return whole, none
     return fitter(poses.keeping(~strays)), strays
