@@ -124,7 +124,7 @@ def _draw(
     taken = size * _TAKEN // _POPULATION
     batches = []
     for _ in range(math.ceil(n / taken)):
-        population = draw(product, min(size, max(2048, 8 * n)), generator, hints=hints)
+        population = draw(product, min(size, max(2048, 16 * n)), generator, hints=hints)
         population.resample(min(n, taken))
         population.refresh(product, 12)
         batches.append(population.pick(len(population.q)))

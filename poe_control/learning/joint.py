@@ -65,7 +65,10 @@ def train_jointly(
 ) -> Trained:
     """Maximise the likelihood times the weak priors."""
     trainer = _Trainer(model, demos, start, progress)
-    large = max(1024, min(16384, max(8192, 40 * model.size)) // len(demos))
+    # With many poses, the errors of sampling and of stopping must shrink as their own error does.
+    count = trainer.posterior.count
+    large = max(1024, min(32768, max(8192, min(16384, 40 * model.size), 10 * count)) // len(demos))
+    tolerance = min(_TOLERANCE, 0.5 / count)
     size = large if start else max(512, large // 4)
     best, least = trainer.result, math.inf
     for round_ in range(_ROUNDS):
@@ -75,7 +78,7 @@ def train_jointly(
         trainer.retreat()
         here = trainer.posterior.estimate(trainer.result.theta)
         slope = trainer.slope(here)
-        mismatch = slope.promise / trainer.posterior.count
+        mismatch = slope.promise / count
         if round_ == 0 or mismatch < least:
             best, least = trainer.snapshot(converged=False), mismatch
         elif not mismatch < max(_LOST, 2 * least):
@@ -83,7 +86,7 @@ def train_jointly(
             # would run away. One step tips the balance.
             trainer.step(here, slope)
             continue
-        refreshes = trainer.climb(here, slope, _TOLERANCE if size == large else 10 * _TOLERANCE)
+        refreshes = trainer.climb(here, slope, tolerance if size == large else 10 * _TOLERANCE)
         if size == large and refreshes == 0 and trainer.result.mismatch[-1] < _MATCHED:
             return trainer.snapshot(converged=True)
         if trainer.result.theta is here.theta:  # No step gained, so an earlier draw misleads.
