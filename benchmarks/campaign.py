@@ -52,7 +52,7 @@ def friction():
         rig = scenes.lockstep(guide, flaws=Flaws(friction=torque))
         rig.run(1.0)
         pressed, released, led = (
-            1e3 * (rig.run(seconds, force).tool_position - start)
+            1e3 * (rig.run(seconds, force).tool_positions - start)
             for seconds, force in ((2.0, [0, 0, -10]), (0.5, [0, 0, 0]), (0.5, [10, 0, 0]))
         )
         figures = (

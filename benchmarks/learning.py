@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 import torch
 import yaml
-from planar import chain, in_plane
+from planar_arms import chain, in_plane
 from recipe import train_by_recipe
 from showing import POSTURE, expert, show
 from truths import known, truth

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from msgspec.structs import replace
-from planar import in_plane, planar_robot
+from planar_arms import in_plane, planar_robot
 from truths import known, truth
 
 from poe_control import approximate

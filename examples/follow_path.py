@@ -5,12 +5,11 @@ network. The hand only ever pushes along the path: it is the guide that keeps th
 """
 
 import numpy as np
+from leading_hand import LeadingHand
 from scipy.spatial import KDTree
+from teacher import show
 
 import poe_control
-from poe_control.control.transforms import evaluate
-from poe_control.guide.transforms import Position
-from poe_control.sim.hands import LeadingHand
 
 TOOL = {"type": "position", "frame": "panda_hand_tcp"}
 CENTRE = np.array([0.45, 0.0, 0.35])
@@ -32,20 +31,8 @@ def letter_n():
     return CENTRE + curve, {"name": "path", "transform": network, "distribution": gaussian}
 
 
-def teach(robot, curve):
-    """A simulated teacher moves the tool along the curve, to within 2 mm."""
-    random, tool = np.random.default_rng(0), Position(frame=robot.tool)
-    points = curve + random.normal(0, 0.002, curve.shape)
-    poses = np.tile(robot.home, (len(curve), 1))
-    for _ in range(10):
-        positions, jacobians = evaluate(robot, tool, poses)
-        poses += 0.7 * np.einsum("nij,nj->ni", np.linalg.pinv(jacobians), points - positions)
-    return poses
-
-
 def follow(name, curve, expert):
-    robot = poe_control.load_robot("panda")
-    poses = teach(robot, curve)
+    poses = show(curve, np.random.default_rng(0), variety=0)
     guide = poe_control.learn([poses], task={"robot": "panda", "experts": [expert]})
     hand = LeadingHand(curve, force=4.0, closed=np.allclose(curve[0], curve[-1]))
     covered = []
@@ -57,8 +44,8 @@ def follow(name, curve, expert):
     run = poe_control.simulate(guide, seconds=5, start=poses[0], push=lead)
 
     # A network's path has no ends, so the tool coasts on once the hand lets go.
-    stray = KDTree(curve).query(run.tool_position[np.less(covered, 1)])[0].max()
-    step = np.abs(np.diff(run.torque, axis=0)).max()
+    stray = KDTree(curve).query(run.tool_positions[np.less(covered, 1)])[0].max()
+    step = np.abs(np.diff(run.torques, axis=0)).max()
     print(
         f"{name}: the hand covered {hand.laps:.0%} of it. The tool stayed within "
         f"{1e3 * stray:.0f} mm, and no torque changed by more than {step:.2f} Nm in a tick."

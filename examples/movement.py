@@ -34,7 +34,7 @@ def main():
         f"Sampled movements start {1000 * first:.0f} mm apart and end {1000 * last:.0f} mm apart."
     )
 
-    miss = np.linalg.norm(poe_control.simulate(guide, seconds=7).tool_position[-1] - GOAL)
+    miss = np.linalg.norm(poe_control.simulate(guide, seconds=7).tool_positions[-1] - GOAL)
     print(f"Played on the simulated arm, the movement ends {1000 * miss:.0f} mm from the goal.")
     return {"first": first, "last": last, "miss": miss}
 

@@ -32,6 +32,13 @@ def positions(poses, offset=(0, 0, 0)):
     return np.array([tool(q, offset)[0] for q in poses])
 
 
+def turn(q):
+    """The angle of the tool's x axis about the vertical."""
+    pinocchio.framesForwardKinematics(_MODEL, _DATA, q)
+    x, y, _ = _DATA.oMf[_TOOL].rotation[:, 0]
+    return np.arctan2(y, x)
+
+
 def show(points, random, *, offset=(0, 0, 0), upright=False, variety=0.25):
     """A pose at each point, to 2 mm. If `upright`, the tool points down as far as that allows."""
     poses = []

@@ -7,9 +7,6 @@ follows as far as it can, the position gives way, and the tray stays level.
 import numpy as np
 
 import poe_control
-from poe_control.control.loop import GuideLoop
-from poe_control.sim.arm import SimulatedArm
-from poe_control.sim.lockstep import Lockstep
 
 TASK = {
     "robot": "panda",
@@ -40,17 +37,13 @@ def teach(robot, count=20):
 
 
 def main():
-    robot = poe_control.load_robot("panda")
-    loop = GuideLoop(poe_control.learn([teach(robot)], task=TASK))
-    loop.enable()
-    lockstep = Lockstep(loop, SimulatedArm(robot))
-    lockstep.run(1.0)
+    guide = poe_control.learn([teach(poe_control.load_robot("panda"))], task=TASK)
+    run = poe_control.simulate(guide, seconds=12, targets={"place": TARGET})
 
-    loop.move_target("place", TARGET)  # As a message on /guide/targets/place does.
-    run = lockstep.run(11.0)
-
-    tilt = np.degrees(np.arccos(np.clip(-run.tool_rotation[:, 2, 2], -1, 1))).max()
-    carried, short = np.linalg.norm(run.tool_position[-1] - [run.tool_position[0], TARGET], axis=1)
+    tilt = np.degrees(np.arccos(np.clip(-run.tool_rotations[:, 2, 2], -1, 1))).max()
+    carried, short = np.linalg.norm(
+        run.tool_positions[-1] - [run.tool_positions[0], TARGET], axis=1
+    )
     print(f"The tray was carried {carried:.2f} m, and stopped {short:.2f} m short of the target.")
     print(f"It tilted by at most {tilt:.2f}°.")
     return {"tilt": tilt, "carried": carried, "short": short}

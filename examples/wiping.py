@@ -21,8 +21,8 @@ def main():
     run = poe_control.simulate(plan.guide, seconds=SECONDS + 1)
 
     planned = np.linalg.norm(np.diff(positions(plan.positions), axis=0), axis=1).sum()
-    wiped = np.linalg.norm(np.diff(run.tool_position, axis=0), axis=1).sum()
-    off = np.abs(run.tool_position[:, 2] - HEIGHT).max()
+    wiped = np.linalg.norm(np.diff(run.tool_positions, axis=0), axis=1).sum()
+    off = np.abs(run.tool_positions[:, 2] - HEIGHT).max()
     print(f"Wiped {wiped:.2f} m of the planned {planned:.2f} m, {1000 * off:.0f} mm off at most.")
     return {"planned": planned, "wiped": wiped, "off": off}
 

@@ -152,18 +152,18 @@ def episode(robots, seed):
     if flaws.payload:
         arrival = [*modes[10:], "guiding"].index("guiding") + 10
         speed = speed[: max(10 * arrival - 500, 0)]
-    wrench = scenes.tool_wrench(robot, whole.position[9:-1:10], torques[1:])
+    wrench = scenes.tool_wrench(robot, whole.positions[9:-1:10], torques[1:])
     rejected = [why for why, count in arm.law.status().rejected_gains.items() if count]
     return Outcome(
         seed=seed,
         setup=f"{robot.name}, {kind}, {event}, payload {flaws.payload:g} kg",
-        torque_share=float((np.abs(whole.torque) / robot.effort).max()),
+        torque_share=float((np.abs(whole.torques) / robot.effort).max()),
         torque_step=float(scenes.torque_steps(whole).max()),
         force=float(np.linalg.norm(wrench[:, :3], axis=1).max()),
         approach_speed=float(speed.max(initial=0)),
         joint_room=float(scenes.joint_room(robot, whole)),
         speed_share=float(scenes.speed_share(robot, whole).max()),
-        reversals=max(_reversals(joint) for joint in whole.velocity[-1000:].T),
+        reversals=max(_reversals(joint) for joint in whole.velocities[-1000:].T),
         # Loss makes gains stale now and then, and a message that was overtaken is old.
         false_alarms=tuple(sorted({*faults, *rejected} - {"stale_gains", "old", "other_guide"})),
     )

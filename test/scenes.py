@@ -106,12 +106,12 @@ def lockstep(guide, *, start=None, law=None, lqt=None, flaws=None, enable=True):
 
 
 def tool_speed(run):
-    return np.linalg.norm(np.diff(run.tool_position, axis=0), axis=1) / np.diff(run.time)
+    return np.linalg.norm(np.diff(run.tool_positions, axis=0), axis=1) / np.diff(run.times)
 
 
 def torque_steps(*runs):
     """The largest change of any joint's torque at each tick, over runs that follow each other."""
-    return np.abs(np.diff(np.concatenate([run.torque for run in runs]), axis=0)).max(axis=1)
+    return np.abs(np.diff(np.concatenate([run.torques for run in runs]), axis=0)).max(axis=1)
 
 
 def tool_wrench(robot, positions, torques):
@@ -126,20 +126,20 @@ def tool_wrench(robot, positions, torques):
 
 def speed_share(robot, run):
     """Each joint's speed as a share of its limit, which on an FR3 shrinks near the stops."""
-    limit = np.broadcast_to(robot.velocity, run.velocity.shape)
+    limit = np.broadcast_to(robot.velocity, run.velocities.shape)
     if robot.name == "fr3":  # The figures of libfranka's rate_limiting.h.
         offset = np.array([0.3, 0.2, 0.2, 0.3, 0.35, 0.35, 0.35])
         gain = np.array([12.0, 5.17, 7.0, 8.0, 34.0, 11.0, 34.0])
         upper = np.array([2.7501, 1.7918, 2.9065, -0.1458, 2.8101, 4.5205, 3.0196])
         lower = np.array([-2.7501, -1.7918, -2.9065, -3.0481, -2.8101, 0.54092, -3.0196])
-        room = np.where(run.velocity > 0, upper - run.position, run.position - lower)
+        room = np.where(run.velocities > 0, upper - run.positions, run.positions - lower)
         limit = np.clip(np.sqrt(gain * np.maximum(room, 0)) - offset, 1e-9, limit)
-    return np.abs(run.velocity) / limit
+    return np.abs(run.velocities) / limit
 
 
 def joint_room(robot, run):
     """How near any joint came to a stop."""
-    return min((run.position - robot.lower).min(), (robot.upper - run.position).min())
+    return min((run.positions - robot.lower).min(), (robot.upper - run.positions).min())
 
 
 def reach(robot, goal, start):

@@ -3,7 +3,7 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pinocchio
-from planar import chain, in_plane, planar_robot
+from planar_arms import chain, in_plane, planar_robot
 from showing import expert
 from truths import known, truth
 

@@ -2,7 +2,8 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from planar import Grid, chain, in_plane
+from grid import Grid
+from planar_arms import chain, in_plane
 from showing import expert
 
 from paper.common import spread, table

@@ -60,4 +60,6 @@ def command(
     )
     kinds = ("position", "velocity", "torque")
     header = ["time", *(f"{joint}_{kind}" for kind in kinds for joint in guide.robot.joints)]
-    write_csv(output, header, np.column_stack((run.time, run.position, run.velocity, run.torque)))
+    write_csv(
+        output, header, np.column_stack((run.times, run.positions, run.velocities, run.torques))
+    )

@@ -11,8 +11,10 @@ from poe_control.control.settings import Settings
 from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.control.transforms import experts_message, make_model
 from poe_control.errors import InputError
+from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
 from poe_control.guide.holding import Array
+from poe_control.guide.storage import load_guide
 from poe_control.guide.transforms import Pose
 from poe_control.robot.robot import Robot
 
@@ -84,9 +86,11 @@ class Check:
         return "\n".join(lines + ([f"UNSAFE: {p}" for p in self.problems] or ["Safe to enable."]))
 
 
-def check(guide: Guide, *, settings: Settings | None = None, situation: str | None = None) -> Check:
+def check(
+    guide: Guide | PathLike, *, settings: Settings | None = None, situation: str | None = None
+) -> Check:
     """Solve the LQT at poses on the guide, and offer its gains to a torque law."""
-    settings = settings or Settings()
+    guide, settings = load_guide(guide), settings or Settings()
     robot, chosen = guide.robot, guide.situation(situation)
     tracker = Tracker(chosen, robot, settings)
     tool = make_model(robot, experts_message(robot, [[Pose(frame=robot.tool)]]))

@@ -24,6 +24,14 @@ class Pose(NamedTuple):
     rotation: Rotation
 
 
+def split_pose(pose: ArrayLike) -> tuple[Array, Array]:
+    """The position and quaternion in (x, y, z) or (x, y, z, qx, qy, qz, qw)."""
+    values = np.ravel(pose).astype(float)
+    if values.size not in (3, 7):
+        raise InputError(f"a target is {values}. Give (x, y, z) or (x, y, z, qx, qy, qz, qw).")
+    return values[:3], values[3:] if values.size == 7 else np.array([0.0, 0, 0, 1])
+
+
 def placed_parts(transform: spec.Spec) -> list[spec.Placed]:
     return [part for part in transform.parts() if isinstance(part, spec.Placed)]
 

@@ -33,7 +33,7 @@ def product_of(
 
 def with_targets(guide: Guide, situation: str | None, targets: Mapping[str, ArrayLike]) -> Guide:
     """That one situation, with experts moved as messages on /guide/targets would move them."""
-    from poe_control.control.targets import Target, placed_parts
+    from poe_control.control.targets import Target, placed_parts, split_pose
 
     chosen = guide.situation(situation)
     experts = {expert.name: expert for expert in chosen.experts}
@@ -41,9 +41,8 @@ def with_targets(guide: Guide, situation: str | None, targets: Mapping[str, Arra
     for name, pose in targets.items():
         if not placed_parts(chosen.expert(name).transform):
             raise InputError(f"expert {name!r} has no place in space, and so no target to move.")
-        position, quaternion = np.split(np.ravel(pose), [3])
         target = Target(experts[name], guide.robot, poses)
-        target.request(position, quaternion if quaternion.size else [0, 0, 0, 1], "")
+        target.request(*split_pose(pose), "")
         target.advance(np.inf, np.inf)
         experts[name] = target.expert()
     return replace(guide, situations=[replace(chosen, experts=list(experts.values()))])

@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import msgspec
@@ -11,10 +11,13 @@ from numpy.typing import ArrayLike
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import Settings
+from poe_control.control.targets import split_pose
 from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.errors import InputError
+from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
 from poe_control.guide.holding import Array
+from poe_control.guide.storage import load_guide
 from poe_control.sim.arm import SimulatedArm
 
 # A simulated hand. It looks at the arm, and returns its force on the tool in the base frame, N.
@@ -31,18 +34,18 @@ class Run:
     """A row a tick: the state, and the torque commanded for it. All is in the base frame.
 
     Attributes:
-        time: (N,)
-        position: (N, dof), and likewise `velocity` and `torque`.
-        tool_position: (N, 3)
-        tool_rotation: (N, 3, 3)
+        times: (N,)
+        positions: (N, dof), and likewise `velocities` and `torques`.
+        tool_positions: (N, 3)
+        tool_rotations: (N, 3, 3)
     """
 
-    time: Array
-    position: Array
-    velocity: Array
-    torque: Array
-    tool_position: Array
-    tool_rotation: Array
+    times: Array
+    positions: Array
+    velocities: Array
+    torques: Array
+    tool_positions: Array
+    tool_rotations: Array
 
 
 class Lockstep:
@@ -97,11 +100,12 @@ def start_on_guide(guide: Guide, situation: str | None = None) -> Array:
 
 
 def simulate(
-    guide: Guide,
+    guide: Guide | PathLike,
     *,
     seconds: float,
     start: ArrayLike | None = None,
     push: Hand | ArrayLike | None = None,
+    targets: Mapping[str, ArrayLike] | None = None,
     situation: str | None = None,
     gains_stop_at: float = math.inf,
     settings: Settings | None = None,
@@ -111,10 +115,14 @@ def simulate(
     Args:
         start: The joints' positions. By default, a demonstration that lies on the guide.
         push: A force on the tool centre point from 1 s on, in N in the base frame. Or a simulated
-            hand: a function from the `SimulatedArm` to that force, called at every tick.
+            hand: a function from the arm to that force, called at every tick. It may read the
+            arm's `time`, `position`, `velocity`, `tool_position`, `tool_rotation` and
+            `tool_velocity`.
+        targets: Where to send experts from 1 s on, as messages on /guide/targets would: each
+            to a position or to (x, y, z, qx, qy, qz, qw).
         gains_stop_at: The time from which no more gains reach the law, s.
     """
-    settings = settings or Settings()
+    guide, settings = load_guide(guide), settings or Settings()
     if not settings.law.tick <= seconds <= _LONGEST_RUN:
         raise InputError(
             f"cannot simulate {seconds} s. Give from {settings.law.tick:g} to {_LONGEST_RUN:g} s."
@@ -124,10 +132,14 @@ def simulate(
     hand = push if callable(push) else _steady_hand(push)
     loop = GuideLoop(guide, settings, situation)
     loop.enable()
+    waiting = {expert: split_pose(pose) for expert, pose in (targets or {}).items()}
     start = start_on_guide(guide, situation) if start is None else start
     arm = SimulatedArm(guide.robot, msgspec.structs.replace(settings.law, gravity=False), start)
 
     def send(gains: Array) -> None:
+        while waiting and arm.time > PUSH_TIME - arm.tick / 2:
+            expert, pose = waiting.popitem()
+            loop.move_target(expert, *pose)
         if arm.time < gains_stop_at - arm.tick / 2:
             arm.law.set_gains(gains)
 

@@ -20,7 +20,7 @@ def plane(panda):
 
 def test_the_stiffness_is_what_the_simulated_arm_shows(panda, plane):
     rig = scenes.lockstep(plane)
-    sunk = scenes.tool_at(panda)[2] - rig.run(1.5, [0, 0, -10]).tool_position[-1, 2]
+    sunk = scenes.tool_at(panda)[2] - rig.run(1.5, [0, 0, -10]).tool_positions[-1, 2]
     assert check(plane).stiffness == pytest.approx(10 / sunk, rel=0.05)
 
     turn = scenes.held(
@@ -44,7 +44,7 @@ def test_the_delay_margin_is_where_the_simulated_arm_starts_to_ring(plane):
         flaws = Flaws(torque_delay=round(share * margin))
         rig = scenes.lockstep(plane, flaws=flaws, law={"float_friction": 0})
         rig.run(0.5, [0, 0, -2])
-        return np.ptp(rig.run(2.0).tool_position[-500:, 2])
+        return np.ptp(rig.run(2.0).tool_positions[-500:, 2])
 
     assert ringing(0.8) < 1e-4 < 1e-3 < ringing(1.15)
 

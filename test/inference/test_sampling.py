@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 import torch
-from planar import Grid, chain, in_plane
+from grid import Grid
+from planar_arms import chain, in_plane
 from scipy.special import logsumexp
 from showing import Hand
 from truths import known, truth

@@ -57,13 +57,13 @@ def test_without_gains_the_arm_comes_to_rest_and_with_them_it_engages_gently(pan
     assert rig.arm.law.diagnostics().level == 2
 
     height = scenes.tool_at(panda)[2]
-    assert rig.run(0.7, PUSH).tool_position[-1, 2] < height - 0.08
+    assert rig.run(0.7, PUSH).tool_positions[-1, 2] < height - 0.08
     rig.run(0.5)
     rig.send = rig.arm.law.set_gains
     back = rig.run(2.5)
     assert scenes.tool_speed(back).max() <= 0.25
     assert scenes.torque_steps(back).max() < 0.2
-    assert back.tool_position[-1, 2] == pytest.approx(height, abs=0.001)
+    assert back.tool_positions[-1, 2] == pytest.approx(height, abs=0.001)
 
 
 def set_in(label, change, where=slice(None)):
@@ -105,7 +105,7 @@ def test_bad_gains_are_counted_and_not_felt(plane, case):
     for bound in ("lower", "upper"):  # So that they would be felt.
         block(tried.loop, gains, bound)[:] += 0.01
     tried.send(mutate(tried.loop, gains))
-    np.testing.assert_array_equal(tried.run(0.05, PUSH).torque, clean.run(0.05, PUSH).torque)
+    np.testing.assert_array_equal(tried.run(0.05, PUSH).torques, clean.run(0.05, PUSH).torques)
     counts = tried.arm.law.status().rejected_gains
     assert counts[reason] == sum(counts.values()) == 1
 
@@ -135,7 +135,7 @@ FAULTS = {
 def test_a_bad_state_or_clock_gives_a_safe_torque_and_a_named_fault(panda, plane, case):
     fault, spoiled = FAULTS[case]
     rig = scenes.lockstep(plane)
-    arm, torques = rig.arm, [rig.run(1.0, [0, 0, -2]).torque[-1]]
+    arm, torques = rig.arm, [rig.run(1.0, [0, 0, -2]).torques[-1]]
     for _ in range(3 if case == "velocity spike" else 600):
         torques.append(arm.law.update(*spoiled(*arm.sense(), arm.time, arm.tick)))
         arm.time += arm.tick
@@ -147,7 +147,7 @@ def test_a_bad_state_or_clock_gives_a_safe_torque_and_a_named_fault(panda, plane
 
     run = rig.run(3.0, [0, 0, -2])
     assert (arm.law.status().mode, arm.law.status().faults) == ("guiding", [])
-    assert run.tool_position[-1, 2] == pytest.approx(scenes.tool_at(panda)[2] - 0.001, abs=0.001)
+    assert run.tool_positions[-1, 2] == pytest.approx(scenes.tool_at(panda)[2] - 0.001, abs=0.001)
 
 
 @pytest.mark.parametrize(("case", "setting"), [("jump", "state_jump"), ("late", "late_tick")])

@@ -65,7 +65,7 @@ def test_enabled_far_away_the_tool_approaches_slowly_and_arrives(panda, sigma):
     assert rig.arm.law.status().mode == "approaching"
     rest = rig.run(3.5)
     assert max(scenes.tool_speed(first).max(), scenes.tool_speed(rest).max()) <= 0.25
-    np.testing.assert_allclose(rest.tool_position[-1], scenes.tool_at(panda) + shift, atol=0.001)
+    np.testing.assert_allclose(rest.tool_positions[-1], scenes.tool_at(panda) + shift, atol=0.001)
     assert rig.arm.law.status().mode == "guiding"
     if sigma > 0.002:  # A stiff guide's damping is so heavy that the force limit alone would do.
         unguarded = scenes.lockstep(guide, law={"approach_speed": 100}).run(3)
@@ -89,7 +89,7 @@ def test_a_target_that_jumps_in_the_gains_is_approached_slowly(panda):
         <= 0.25
         < scenes.tool_speed(after_jump(approach_speed=100)).max()
     )
-    np.testing.assert_allclose(run.tool_position[-1], goal, atol=0.001)
+    np.testing.assert_allclose(run.tool_positions[-1], goal, atol=0.001)
 
 
 @pytest.mark.parametrize("arm", ["panda", "fr3"])
@@ -157,18 +157,18 @@ def test_a_guide_that_takes_over_at_speed_stops_the_arm_and_does_not_drive_it(pa
     rig.run(0.4)
     run = rig.run(3.5)
     assert scenes.tool_speed(run).max() < 0.25
-    np.testing.assert_allclose(run.tool_position[-1], scenes.tool_at(panda), atol=0.001)
+    np.testing.assert_allclose(run.tool_positions[-1], scenes.tool_at(panda), atol=0.001)
 
 
 def test_a_dry_run_computes_the_torque_and_does_not_apply_it(panda):
     guide = scenes.guide_of(panda, scenes.point(panda, shift=[0, 0, 0.1]))
     rig = scenes.lockstep(guide, law={"dry_run": True})
-    assert not rig.run(2.0).torque.any()
+    assert not rig.run(2.0).torques.any()
     assert np.abs(rig.arm.law.guide_torque).max() > 5
     rig.arm.law.set_dry_run(False)
     run = rig.run(2.0)
     assert scenes.tool_speed(run).max() < 0.25
-    assert run.tool_position[-1, 2] == pytest.approx(scenes.tool_at(panda)[2] + 0.1, abs=0.001)
+    assert run.tool_positions[-1, 2] == pytest.approx(scenes.tool_at(panda)[2] + 0.1, abs=0.001)
 
 
 def awkward(robot):

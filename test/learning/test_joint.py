@@ -5,7 +5,8 @@ import logging
 import numpy as np
 import pytest
 import torch
-from planar import Grid, chain, in_plane
+from grid import Grid
+from planar_arms import chain, in_plane
 from showing import expert
 
 from poe_control import WarmStart, learn

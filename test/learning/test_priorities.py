@@ -1,5 +1,5 @@
 import numpy as np
-from planar import chain, in_plane
+from planar_arms import chain, in_plane
 from showing import expert
 from truths import known, truth
 

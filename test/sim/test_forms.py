@@ -4,6 +4,7 @@ import law_cases
 import numpy as np
 import pytest
 import scenes
+from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
 from poe_control import InputError, load_robot, simulate
@@ -14,7 +15,6 @@ from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Mixture, ProMP
 from poe_control.guide.guide import Expert
-from poe_control.sim.hands import LeadingHand
 
 GUIDES = law_cases.guides(load_robot("panda"))
 
@@ -24,7 +24,7 @@ def test_every_transform_draws_the_arm_to_its_mean(panda, name):
     guide = GUIDES[name]
     run = simulate(guide, seconds=2.0, start=panda.home + 0.06 * np.cos(np.arange(7)))
     before, after = map(
-        Tracker(guide.situation(), panda, Settings()).distance, run.position[[0, -1]]
+        Tracker(guide.situation(), panda, Settings()).distance, run.positions[[0, -1]]
     )
     assert after < 0.2 * before
 
@@ -33,8 +33,10 @@ def test_a_wall_is_felt_only_at_the_wall(panda):
     height = scenes.tool_at(panda)[2] - 0.05
     rig = scenes.lockstep(scenes.guide_of(panda, scenes.floor(panda, height)))
     rig.run(0.5)
-    assert rig.run(1.5, [0, 0, -6]).tool_position[-1, 2] == pytest.approx(height - 0.003, abs=0.001)
-    assert rig.run(1.0, [0, 0, 3]).tool_position[-1, 2] > height + 0.1
+    assert rig.run(1.5, [0, 0, -6]).tool_positions[-1, 2] == pytest.approx(
+        height - 0.003, abs=0.001
+    )
+    assert rig.run(1.0, [0, 0, 3]).tool_positions[-1, 2] > height + 0.1
 
 
 def test_an_open_path_has_a_corner_and_an_end(panda):
@@ -46,8 +48,8 @@ def test_an_open_path_has_a_corner_and_an_end(panda):
     hand = LeadingHand(curve, force=4.0)
     run = rig.run(4.0, hand)
     assert hand.laps == 1
-    assert scenes.distance_to(curve, run.tool_position[::10]).max() < 0.03
-    assert np.linalg.norm(rig.run(1.5, [0, 10, 0]).tool_position[-1] - corners[-1]) < 0.03
+    assert scenes.distance_to(curve, run.tool_positions[::10]).max() < 0.03
+    assert np.linalg.norm(rig.run(1.5, [0, 10, 0]).tool_positions[-1] - corners[-1]) < 0.03
 
 
 def test_separate_components_each_hold_for_themselves(panda):
@@ -56,8 +58,8 @@ def test_separate_components_each_hold_for_themselves(panda):
     form = Mixture(weights=[1, 1], components=[scenes.gaussian(p, 0.002) for p in points])
     expert = Expert(name="sockets", transform=spec.Position(frame=panda.tool), distribution=form)
     rig = scenes.lockstep(scenes.guide_of(panda, expert))
-    np.testing.assert_allclose(rig.run(1.5).tool_position[-1], points[0], atol=5e-4)
-    assert np.linalg.norm(rig.run(1, [0, -10, 0]).tool_position[-1] - points[0]) < 0.01
+    np.testing.assert_allclose(rig.run(1.5).tool_positions[-1], points[0], atol=5e-4)
+    assert np.linalg.norm(rig.run(1, [0, -10, 0]).tool_positions[-1] - points[0]) < 0.01
 
 
 @pytest.fixture(scope="module")
@@ -75,8 +77,8 @@ def sweep(panda):
 def test_a_movement_is_played_against_time(sweep):
     guide, form = sweep
     run = simulate(guide, seconds=2.5)
-    wanted = [form.at(time).mean for time in run.time[::20]]
-    assert np.linalg.norm(run.tool_position[::20] - wanted, axis=1).max() < 0.012
+    wanted = [form.at(time).mean for time in run.times[::20]]
+    assert np.linalg.norm(run.tool_positions[::20] - wanted, axis=1).max() < 0.012
     assert scenes.tool_speed(run).max() > 0.28
 
 
@@ -86,7 +88,7 @@ def test_a_movement_waits_for_an_arm_that_is_far_from_it(panda, sweep):
     rig = scenes.lockstep(guide, start=start)
     assert scenes.tool_speed(rig.run(1.2)).max() < 0.25
     assert rig.loop.played < 0.1
-    np.testing.assert_allclose(rig.run(3.3).tool_position[-1], form.at(2).mean, atol=0.001)
+    np.testing.assert_allclose(rig.run(3.3).tool_positions[-1], form.at(2).mean, atol=0.001)
     assert rig.arm.law.status().faults == []
 
 
@@ -96,9 +98,9 @@ def test_a_waiter_keeps_the_tray_level_as_the_target_leaves_its_reach(panda, goa
     rig = scenes.lockstep(guide, lqt={"target_speed": 0.14})
     rig.loop.move_target("position", goal)
     run = rig.run(9.0)
-    assert np.degrees(np.arccos(np.clip(-run.tool_rotation[:, 2, 2], -1, 1))).max() < 2
-    assert np.linalg.norm(run.tool_position[-1, :2]) > 0.75
-    assert np.linalg.norm(run.tool_position[-1] - goal) > 0.2
+    assert np.degrees(np.arccos(np.clip(-run.tool_rotations[:, 2, 2], -1, 1))).max() < 2
+    assert np.linalg.norm(run.tool_positions[-1, :2]) > 0.75
+    assert np.linalg.norm(run.tool_positions[-1] - goal) > 0.2
     assert scenes.tool_speed(run)[-200:].max() < 0.03
 
 
@@ -172,6 +174,6 @@ def test_a_negated_quaternion_changes_nothing(panda):
     for sign in (1, -1):
         rig = scenes.lockstep(guide)
         rig.loop.move_target("rotation", (0, 0, 0), sign * np.array([0.98, 0.2, 0, 0]))
-        runs.append(rig.run(1.0).torque)
+        runs.append(rig.run(1.0).torques)
     assert np.abs(runs[0]).max() > 0.01
     np.testing.assert_allclose(*runs, atol=1e-9)

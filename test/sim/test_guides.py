@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 import scenes
+from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
 from poe_control import explain, learn, simulate
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
-from poe_control.sim.hands import LeadingHand
 from poe_control.sim.lockstep import start_on_guide
 
 TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
@@ -40,7 +40,7 @@ def off_socket(guide, positions):
 
 @pytest.mark.parametrize("push", 10 * np.vstack((np.eye(3), -np.eye(3))), ids=str)
 def test_the_ball_stays_in_its_socket(pivot, push):
-    assert off_socket(pivot, simulate(pivot, seconds=3, push=push).position[::10]) < 0.015
+    assert off_socket(pivot, simulate(pivot, seconds=3, push=push).positions[::10]) < 0.015
 
 
 @pytest.mark.parametrize("moment", np.eye(3), ids=str)
@@ -62,7 +62,7 @@ def test_the_hand_turns_freely_about_the_ball_under_load(pivot, moment):
 def test_a_plane_bears_a_push_and_does_not_slide(plane, pose):
     start = plane.situation().demonstrations[pose]
     run = simulate(plane, seconds=3, start=start, push=-10 * TILT[:, 2])
-    moved = (run.tool_position[1000:] - run.tool_position[1000]) @ TILT
+    moved = (run.tool_positions[1000:] - run.tool_positions[1000]) @ TILT
     assert 0.002 < -moved[:, 2].min() < 0.010
     assert np.linalg.norm(moved[:, :2], axis=1).max() < 0.015
     assert scenes.torque_steps(run).max() < 1
@@ -71,15 +71,15 @@ def test_a_plane_bears_a_push_and_does_not_slide(plane, pose):
 @pytest.mark.parametrize("along", [*TILT.T[:2], *-TILT.T[:2]], ids=["x", "y", "-x", "-y"])
 def test_a_plane_is_free_along_itself(plane, along):
     run = simulate(plane, seconds=2, push=3 * along)
-    assert (run.tool_position[-1] - run.tool_position[1000]) @ along > 0.1
-    assert np.abs((run.tool_position - CENTRE) @ TILT[:, 2]).max() < 0.006
+    assert (run.tool_positions[-1] - run.tool_positions[1000]) @ along > 0.1
+    assert np.abs((run.tool_positions - CENTRE) @ TILT[:, 2]).max() < 0.006
 
 
 def test_let_go_anywhere_on_a_plane_the_tool_stays(plane):
     for start in plane.situation().demonstrations[::3]:
         run = simulate(plane, seconds=1.5, start=start)
-        assert np.linalg.norm(run.tool_position - run.tool_position[0], axis=1).max() < 0.010
-        assert np.abs(run.velocity[-1]).max() < 1e-3
+        assert np.linalg.norm(run.tool_positions - run.tool_positions[0], axis=1).max() < 0.010
+        assert np.abs(run.velocities[-1]).max() < 1e-3
 
 
 def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
@@ -94,7 +94,7 @@ def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
     hand = LeadingHand(curve, force=4.0, closed=True)
     run = simulate(guide, seconds=11, start=recording[0], push=hand)
     assert hand.laps > 1
-    assert scenes.distance_to(curve, run.tool_position[::10]).max() < 0.020
+    assert scenes.distance_to(curve, run.tool_positions[::10]).max() < 0.020
     assert scenes.torque_steps(run).max() < 0.5
 
     # The other run, which the guide has not seen, against the path that `explain` reports.

@@ -5,7 +5,7 @@ import scenes
 from chains import chain
 from click.testing import CliRunner
 
-from poe_control import save_guide, simulate
+from poe_control import InputError, save_guide, simulate
 from poe_control.cli.main import main
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
 from poe_control.sim.arm import Flaws, SimulatedArm
@@ -34,6 +34,11 @@ def test_the_command_writes_a_row_a_tick_and_repeats(panda, guide_file, tmp_path
     assert np.abs(torque[:1001]).max() < 1e-6
     wrench = scenes.tool_wrench(panda, position[-1:], torque[-1:])[0]
     np.testing.assert_allclose(wrench, [0, 0, 10, 0, 0, 0], atol=0.05)
+
+
+def test_a_target_that_is_no_pose_is_refused(guide_file):
+    with pytest.raises(InputError, match=r"Give \(x, y, z\) or"):
+        simulate(guide_file, seconds=1, targets={"plane": [0.3, 0.1]})
 
 
 @pytest.mark.parametrize(
@@ -87,7 +92,7 @@ def test_where_the_law_carries_the_arm_it_stays_put(panda):
 def test_an_unknown_payload_gives_a_bounded_error(panda, payload):
     guide = scenes.guide_of(panda, scenes.point(panda), scenes.upright(panda))
     run = scenes.lockstep(guide, flaws=Flaws(payload=payload)).run(2.5)
-    error = np.linalg.norm(run.tool_position - scenes.tool_at(panda), axis=1)
+    error = np.linalg.norm(run.tool_positions - scenes.tool_at(panda), axis=1)
     assert error.max() < 0.03
     assert 0.001 < error[-1] < 0.004
 
@@ -103,7 +108,7 @@ def test_each_variant_of_the_lqt_holds_a_push(panda, lqt):
         law=LawSettings(rotor_inertia=lqt.get("rotor_inertia", True)), lqt=LqtSettings(**lqt)
     )
     run = simulate(guide, seconds=2.5, push=[6, 8, 0], settings=settings)
-    assert np.linalg.norm(run.tool_position - run.tool_position[0], axis=1).max() < 0.010
+    assert np.linalg.norm(run.tool_positions - run.tool_positions[0], axis=1).max() < 0.010
     assert scenes.tool_speed(run)[-100:].max() < 5e-3
 
 
@@ -112,5 +117,5 @@ def test_any_arm_is_guided(dof, sliding):
     robot = chain(dof, sliding=sliding)
     guide = scenes.guide_of(robot, scenes.point(robot))
     run = simulate(guide, seconds=3, start=np.add(robot.home, 0.05), push=[3, -4, 0])
-    error = np.linalg.norm(run.tool_position - scenes.tool_at(robot), axis=1)
+    error = np.linalg.norm(run.tool_positions - scenes.tool_at(robot), axis=1)
     assert error[-1] < 0.008 < error[0]

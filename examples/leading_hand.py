@@ -1,10 +1,6 @@
-"""Simulated hands, for `simulate(push=...)`."""
+"""A simulated hand for `simulate(push=...)`, which leads the tool along a curve."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
-from poe_control.guide.holding import Array
-from poe_control.sim.arm import SimulatedArm
 
 _SPACING = 0.004  # m
 _AHEAD = 4  # Points, over which the curve's direction is taken.
@@ -21,7 +17,7 @@ class LeadingHand:
         closed: Go round and round. Otherwise, let go at the end.
     """
 
-    def __init__(self, curve: ArrayLike, *, force: float, closed: bool = False) -> None:
+    def __init__(self, curve, *, force, closed=False):
         points = np.asarray(curve, dtype=float)
         kept = [points[0]]
         for point in points:
@@ -34,14 +30,14 @@ class LeadingHand:
         self._reached = 0
 
     @property
-    def laps(self) -> float:
+    def laps(self):
         """How far the tool has come, as a share of the curve."""
         return self._reached / (len(self._points) - (not self._closed))
 
-    def __call__(self, arm: SimulatedArm) -> Array:
+    def __call__(self, arm):
         offsets = self._take(self._reached + np.arange(2 * _AHEAD)) - arm.tool_position
         self._reached += int(np.einsum("ij,ij->i", offsets, offsets).argmin())
         return self._forces[self._reached % len(self._forces)]
 
-    def _take(self, indices: NDArray[np.int_]) -> Array:
+    def _take(self, indices):
         return self._points.take(indices, axis=0, mode="wrap" if self._closed else "clip")
