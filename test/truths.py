@@ -2,6 +2,7 @@
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
 from poe_control.guide.forms import Gaussian
 from poe_control.guide.guide import Expert, Guide, Situation
@@ -18,5 +19,10 @@ def known(transform, mean, sigma, priority=1):
 
 def truth(robot, *situations):
     """A guide from lists of experts. Its situations are named as `learn` names arrays."""
-    named = [Situation(name=str(i), experts=experts) for i, experts in enumerate(situations, 1)]
+    named = [
+        Situation(
+            name=str(i), experts=[replace(e, name=f"{e.name} {m}") for m, e in enumerate(each, 1)]
+        )
+        for i, each in enumerate(situations, 1)
+    ]
     return Guide(robot=robot, situations=named)

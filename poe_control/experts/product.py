@@ -143,29 +143,35 @@ class Product:
     def unexplained(
         self, values: Sequence[Tensor], weights: Tensor, columns: Tensor, owners: Tensor
     ) -> Tensor:
-        """Take from each column what a linear function of higher priorities' values explains.
+        """Take from each column what the values of higher priorities explain.
 
         A lower expert cannot move a higher one's value, so that part of a change in its
         log-density must not reweight samples. `owners` gives the expert of each of the (B, C)
-        `columns`, and the regression weighs the rows by `weights`, which sum to 1.
+        `columns`, and the regression weighs the rows by `weights`, which sum to 1. It is linear,
+        with a square along the direction in which the level's log-density changes most.
         """
         above: list[Tensor] = []
         for level in self.levels:
             if above:
                 features = torch.cat(above, 1)
-                features = features - weights @ features
-                gram = features.mT * weights @ features
-                diagonal(gram).mul_(1 + 1e-4).add_(1e-14)
-                centred = (columns - weights @ columns) * torch.isin(owners, torch.tensor(level))
-                columns = columns - features @ torch.linalg.solve(
-                    gram, features.mT * weights @ centred
-                )
+                height = sum(self.experts[m].density.log_density(values[m])[:, None] for m in level)
+                bend = _explained(features, weights, tensor(height)).square()
+                own = columns * torch.isin(owners, torch.tensor(level))
+                columns = columns - _explained(torch.cat([features, bend], 1), weights, own)
             above += [values[m] for m in level if self._takes_room(m)]
         return columns
 
     def _takes_room(self, m: int) -> bool:
         """A wall is an inequality, which leaves every direction to lower priorities."""
         return not isinstance(self.experts[m].density, Wall)
+
+
+def _explained(features: Tensor, weights: Tensor, columns: Tensor) -> Tensor:
+    """The columns' weighted least-squares fit by the features, less its mean."""
+    features, columns = features - weights @ features, columns - weights @ columns
+    gram = features.mT * weights @ features
+    diagonal(gram).mul_(1 + 1e-4).add_(1e-14)
+    return features @ torch.linalg.solve(gram, features.mT * weights @ columns)
 
 
 def _nullspace(jacobian: Tensor) -> Tensor:

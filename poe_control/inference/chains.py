@@ -12,6 +12,7 @@ from poe_control.experts.small_matrices import inverse_factor, times
 
 _PULL = 0.8
 _ACCEPTANCE = 0.4
+_DOUBT = 6.0  # nats
 
 
 class _State(NamedTuple):
@@ -41,8 +42,7 @@ class Chains:
         here, accepted = _state(q.clone(), _damped(product, q, self.reach)), 0.0
         for _ in range(steps):
             there, log_ratio = self._propose(here, product, self.reach, _PULL)
-            filtered = (here.multipliers + there.multipliers) * (there.guarded - here.guarded)
-            log_ratio += there.log_density - here.log_density - filtered.sum(1) / 2
+            log_ratio += _rise(here, there)
             (rows,) = (uniform(self.generator, len(q)).log() < log_ratio).nonzero(as_tuple=True)
             for old, new in zip(here, there, strict=True):
                 old.index_copy_(0, rows, new.index_select(0, rows))
@@ -73,6 +73,18 @@ class Chains:
         there = _state(q, local := _damped(product, q, reach))
         back = (times(there.whiten, times(local.metric, step)) + pull * there.drift) / spread
         return there, there.log_det - here.log_det + (noise.square() - back.square()).sum(1) / 2
+
+
+def _rise(here: _State, there: _State) -> Tensor:
+    """The gradient summed along each step: with priorities, by the trapezoid rule.
+
+    Where its two ends disagree, that rule can be wrong by hundreds of nats, and chains would leak
+    into places that every expert rules out. Such a step is refused, as its reverse is.
+    """
+    change = there.guarded - here.guarded
+    first, last = ((state.multipliers * change).sum(1) for state in (here, there))
+    rise = there.log_density - here.log_density - (first + last) / 2
+    return rise.masked_fill_((first - last).abs() > _DOUBT, -torch.inf)
 
 
 def _damped(product: Product, q: Tensor, reach: float) -> Local:

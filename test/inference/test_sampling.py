@@ -10,6 +10,7 @@ from truths import known, truth
 import poe_control
 from poe_control import InputError, sample
 from poe_control.experts.algebra import tensor
+from poe_control.inference.annealing import draw
 from poe_control.inference.products import product_of
 
 TIP, TIP_SIGMA, JOINTS, JOINT_SIGMA = [0.5, 0.3], 0.02, [0.0, 0.6], 1.2
@@ -123,6 +124,18 @@ def test_a_lower_priority_chooses_between_elbows_and_leaves_the_tip_alone():
     assert np.mean(samples[:, 1] > 0) == pytest.approx(up / (up + down), abs=0.02)
     tips = Hand(robot).positions(samples)[:, :2]
     assert np.allclose([tips.mean(0), tips.std(0)], [TIP, [0.01, 0.01]], atol=1e-3)
+
+
+def test_long_chains_stay_where_the_first_priority_holds():
+    """Here the second one's pull changes a hundredfold within one long step."""
+    log_det = {"type": "manipulability", "frame": "c_tip", "rows": [0, 1]}
+    experts = [known(in_plane("c_tip"), [0.3, 0.5], 0.02), known(log_det, -2.7, 0.2, 2)]
+    product = product_of(truth(chain(0.4, 0.35, 0.25), experts))
+    population = draw(product, 2048, torch.Generator().manual_seed(0))
+    population.refresh(product, 60)
+    tips, dexterity = product.values(population.q)
+    assert np.allclose(tips.std(0), 0.02, rtol=0.1)
+    assert dexterity.min() > -4
 
 
 def test_no_sample_is_in_an_arm_posture_that_the_lowest_priority_rules_out(panda):
