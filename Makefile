@@ -10,7 +10,7 @@ REQUIREMENTS := import tomli; p = tomli.load(open("pyproject.toml", "rb")); \
 CONFIGURE = $(BIN)/cmake -S . -G Ninja --log-level=ERROR -Wno-dev -Wno-deprecated \
 	-DPOE_CONTROL_ROS=OFF -DPOE_CONTROL_TESTS=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
 	-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
-BENCH := OMP_NUM_THREADS=1 PYTHONPATH=test:benchmarks build/peers/bin/python
+BENCH := OMP_NUM_THREADS=1 PYTHONPATH=test:benchmarks:examples
 
 export PATH := $(abspath $(BIN)):$(PATH)
 
@@ -54,13 +54,14 @@ $(VENV)/installed: pyproject.toml
 
 # Peers are no dependency of the product, so they get environments of their own.
 bench: build build/peers/installed build/gmmvi/installed
-	for name in tick lqt guide_node startup reading kinematics learning; do \
-		$(BENCH) benchmarks/$$name.py || exit; done
-	$(BENCH) benchmarks/variational.py --gmmvi build/gmmvi/bin/python
+	for name in tick lqt guide_node startup reading learning relearning; do \
+		$(BENCH) $(BIN)/python benchmarks/$$name.py || exit; done
+	$(BENCH) build/peers/bin/python benchmarks/kinematics.py
+	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python
 
 experiments: build build/peers/installed
-	$(BENCH) -m paper
-	$(BENCH) benchmarks/discovery.py
+	$(BENCH) build/peers/bin/python -m paper
+	$(BENCH) $(BIN)/python benchmarks/discovery.py
 
 build/peers/installed: $(VENV)/installed
 	$(PYTHON) -m venv --without-pip $(@D)

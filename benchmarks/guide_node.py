@@ -56,6 +56,12 @@ def cpu_seconds(pid):
     return sum(int(thread.read_text().split()[0]) for thread in threads) / 1e9
 
 
+def stolen_seconds():
+    """How long a virtual machine's cores, on average, were ready to run and were not let."""
+    ticks = int(Path("/proc/stat").read_text().split()[8])
+    return ticks / os.sysconf("SC_CLK_TCK") / os.cpu_count()
+
+
 class Controller(StampedNode):
     def __init__(self, namespace, guide, pid):
         super().__init__("controller", namespace=namespace, start_parameter_services=False)
@@ -91,14 +97,15 @@ class Controller(StampedNode):
         assert reply.result().success, reply.result().message
 
     def measure(self, done=None):
-        """CPU seconds, states sent, states answered, and the ages of gains."""
-        began, cpu = self.now(), cpu_seconds(self.pid)
+        """CPU seconds, states sent, states answered, the ages of gains, and the share stolen."""
+        began, cpu, stolen = self.now(), cpu_seconds(self.pid), stolen_seconds()
         self.answers.clear()
         sent = self.feed(done or (lambda: self.now() > began + SECONDS))
         cpu = cpu_seconds(self.pid) - cpu
+        stolen = (stolen_seconds() - stolen) / (self.now() - began)
         came, stamps = np.array(self.answers).T
         ticks = np.arange(came[0], self.now(), 0.001) + np.random.default_rng(0).uniform(0, 0.001)
-        return cpu, sent, len(came), ticks - stamps[np.searchsorted(came, ticks) - 1]
+        return cpu, sent, len(came), ticks - stamps[np.searchsorted(came, ticks) - 1], stolen
 
 
 def compare(folder, stack):
@@ -112,9 +119,9 @@ def compare(folder, stack):
 
     def start(name, **parameters):
         arguments = ["--ros-args", "-r", "__ns:=/ours", *QUIET]
-        return stack.enter_context(NodeProcess(name, parameters, ros_arguments=arguments))
+        return NodeProcess(name, parameters, ros_arguments=arguments)
 
-    pid = start("guide", guide=folder / "guide.json").process.pid
+    pid = stack.enter_context(start("guide", guide=folder / "guide.json")).process.pid
     ours = controllers["Guide node"] = stack.enter_context(Controller("ours", guide, pid))
     client = stack.enter_context(Client(namespace="ours"))
     for controller in controllers.values():
@@ -128,13 +135,13 @@ def compare(folder, stack):
             results[label].append(controller.measure())
 
     demos = shutil.copytree(folder / "demos", stack.enter_context(TemporaryDirectory()) + "/demos")
-    start("teach", demos_dir=demos, task=resource("config/tasks/level_and_pointing.yaml"))
-    ours.feed(lambda: client.teach_ready)
-    learning = client.teach("learn")
-    results["Guide node, while `/teach/learn` trains and hands over"].append(
-        ours.measure(learning.done)
-    )
-    ours.call(learning)
+    for _ in range(ROUNDS):  # A new node each time, so that it learns afresh.
+        with start("teach", demos_dir=demos, task=resource("config/tasks/level_and_pointing.yaml")):
+            ours.feed(lambda: client.teach_ready)
+            learning = client.teach("learn")
+            results["Guide node, during `/teach/learn`"].append(ours.measure(learning.done))
+            ours.call(learning)
+        ours.feed(lambda: not client.teach_ready)
     return results
 
 
@@ -147,18 +154,18 @@ def main(folder):
         stack.enter_context(private_domain())
         stack.enter_context(ros_running())
         results = compare(Path(folder), stack)
-    print("| Node | CPU a state | Beside the echo | Answered | Age of gains, p50 | p99 | Oldest |")
-    print("|---|---|---|---|---|---|---|")
+    print("| Node | CPU a state | Beside the echo | Answered | Age, p50 | p99 | Oldest | Stolen |")
+    print("|---|---|---|---|---|---|---|---|")
     unit = None
     for label, runs in results.items():
-        cpu, sent, answered, ages = zip(*runs, strict=True)
+        cpu, sent, answered, ages, stolen = zip(*runs, strict=True)
         cost = sum(cpu) / sum(answered)
         unit = unit or cost
         median, high, oldest = 1e3 * np.percentile(np.concatenate(ages), [50, 99, 100])
         print(
             f"| {label} | {1e6 * cost:.0f} µs | {cost / unit:.2f}× "
             f"| {sum(answered) / sum(sent):.1%} "
-            f"| {median:.1f} ms | {high:.1f} ms | {oldest:.0f} ms |"
+            f"| {median:.1f} ms | {high:.1f} ms | {oldest:.0f} ms | {np.mean(stolen):.0%} |"
         )
     print(f"\n{os.cpu_count()} cores, with a load average of {load:.1f} at the start.")
 

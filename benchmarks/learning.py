@@ -1,4 +1,4 @@
-"""The cost of learning: the whole command, learning again, and how it grows. Processor time."""
+"""The cost of learning: the whole command, the paper's recipe, and how it grows. Processor time."""
 
 import argparse
 import os
@@ -71,15 +71,10 @@ def whole_command(poses, folder):
 
 
 def beside_the_recipe(poses):
-    afresh, again = [], []
-    for seed in range(3):
-        earlier = learn([poses[:-3]], task=PIVOT, seed=seed + 10)
-        again.append(timed([poses], task=PIVOT, seed=seed, start=earlier))
-        afresh.append(timed([poses], task=PIVOT, seed=seed))
+    afresh = [timed([poses], task=PIVOT, seed=seed) for seed in range(3)]
     ours = np.mean([seconds for seconds, _ in afresh])
     rows = {
-        "Afresh": (ours, afresh[0][1]),
-        "Again, after three more poses": (np.mean([seconds for seconds, _ in again]), again[0][1]),
+        "Joint training": (ours, afresh[0][1]),
         **{
             f"The paper's recipe, {n}× as long": each
             for n, each in zip(

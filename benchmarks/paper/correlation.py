@@ -32,6 +32,12 @@ def true_guide(turn_sigma, through_matrix):
 
 
 CASES = {"(a)": (1.0, True), "(b)": (0.2, False), "(c)": (1.0, False)}
+MODELS = {
+    "PoE": expert("pose", POSE, {"covariance": "low_rank", "rank": 1}),
+    "PoE, in the tangent space": expert(
+        "pose", {"type": "stack", "of": [POSITION, TURN]}, {"covariance": "full"}
+    ),
+}
 
 
 def values(poses):
@@ -40,18 +46,25 @@ def values(poses):
 
 
 def run(seeds):
-    task = {"experts": [expert("pose", POSE, {"covariance": "low_rank", "rank": 1})]}
     figure, axes = plt.subplots(1, 3, figsize=(12, 3.5), layout="constrained")
-    rows = {"PoE": [], "Vectorised Gaussian": []}
+    rows = {name: [] for name in (*MODELS, "Vectorised Gaussian", "The truth, sampled again")}
     for axis, (title, case) in zip(axes, CASES.items(), strict=True):
-        pool, tests = sample(true_guide(*case), 3500 * len(seeds)), []
+        true = true_guide(*case)
+        pool, tests = sample(true, 3500 * len(seeds)), []
         for seed, poses in zip(seeds, np.split(pool, len(seeds)), strict=True):
             rng = np.random.default_rng(seed)
             shown, held_out = values(poses[:3000]), values(poses[3000:])
-            drawn = values(sample(learn([poses[:3000]], task=task, seed=seed), 500, seed=seed + 1))
+            guides = [
+                learn([poses[:3000]], task={"experts": [e]}, seed=seed) for e in MODELS.values()
+            ]
+            drawn, tangent, again = (
+                values(sample(guide, 500, seed=seed + 100)) for guide in (*guides, true)
+            )
             plain = rng.multivariate_normal(shown.mean(0), np.cov(shown.T), 500)
             gamma = 1 / np.median(pdist(held_out, "sqeuclidean"))
-            tests.append([p_value(held_out, each, gamma, rng) for each in (drawn, plain)])
+            tests.append(
+                [p_value(held_out, each, gamma, rng) for each in (drawn, tangent, plain, again)]
+            )
         for cells, p in zip(rows.values(), np.transpose(tests), strict=True):
             cells.append(f"{np.median(p):.2f} ({(p < 0.05).sum()} of {len(p)} reject)")
         for label, y in {"Vectorised Gaussian": plain, "Held out": held_out, "PoE": drawn}.items():

@@ -1,6 +1,7 @@
 """Section 6.3: a tool of unknown offset, from few poses or many, and then at given targets."""
 
 import copy
+from functools import partial
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -28,8 +29,8 @@ def true_poses(target, count):
     return sample(truth(ROBOT, experts), count)
 
 
-def task(**mean):
-    tool = expert("tool", {"type": "position", "offset": "learn"}, mean)
+def task(offset="learn", **mean):
+    tool = expert("tool", {"type": "position", "offset": offset}, mean)
     return {"experts": [tool, expert("posture", {"type": "joints"})]}
 
 
@@ -37,8 +38,8 @@ def score(poses, held_out):
     return mmd(HAND.positions(poses), HAND.positions(held_out), GAMMA)
 
 
-def product(poses, seed):
-    return sample(learn([poses], task=task(), seed=seed), 500, seed=seed)
+def product(poses, seed, offset="learn"):
+    return sample(learn([poses], task=task(offset), seed=seed), 500, seed=seed)
 
 
 def dirichlet_process(poses, seed):
@@ -78,6 +79,7 @@ def run(seeds):
         "PoE": product,
         "Dirichlet-process mixture": dirichlet_process,
         "Flow": flow,
+        "PoE, told the tool": partial(product, offset=OFFSET),
     }.items():
         scores = [
             [score(model(pool[3000 * s : 3000 * s + n], s), pool[-500:]) for s in seeds]

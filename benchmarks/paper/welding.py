@@ -49,12 +49,21 @@ def run(seeds):
         label = name + f" ({failures} unconverged)" * bool(failures)
         rows[label] = [spread(case, ".1e") for case in np.transpose(scores)]
         draw(axis, name, robot, samples)
+    rows["The truth, moved to the poses' mean"] = [
+        spread([moved_truth(pool, seed) for seed in seeds], ".1e") for pool in pools
+    ]
     rows["Paper: independent"] = ["1.3e-03", "1.3e-02", "8.2e-03"]
     rows["Paper: PoE"] = ["7.0e-04", "1.7e-03", "1.4e-03"]
     rows["Paper: PoENS"] = ["-9.8e-06", "-8.5e-05", "4.5e-04"]
     table("Welding: MMD²", ["Near", "Far left", "Far right"], rows)
     from_inverse_kinematics(robot, seeds)
     return figure
+
+
+def moved_truth(pool, seed):
+    """The MMD² of a model that is exact but for its mean, which it takes from the 30 poses."""
+    samples = pool[:SAMPLES] - pool[:SAMPLES].mean(0) + pool[30 * seed : 30 * seed + 30].mean(0)
+    return mmd(samples, pool[SAMPLES:], 0.1)
 
 
 def from_inverse_kinematics(robot, seeds):
