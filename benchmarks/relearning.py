@@ -89,7 +89,8 @@ def main():
             (afresh, again), ratios = results.mean(0), results[:, 0, 0] / results[:, 1, 0]
             print(
                 f"| {label} | {afresh[0]:.2f} | {again[0]:.2f} | {afresh[0] / again[0]:.1f} "
-                f"| {ratios.min():.1f} to {ratios.max():.1f} | {afresh[1]:.2f} σ, {again[1]:.2f} σ |",
+                f"| {ratios.min():.1f} to {ratios.max():.1f} "
+                f"| {afresh[1]:.2f} σ, {again[1]:.2f} σ |",
                 flush=True,
             )
 

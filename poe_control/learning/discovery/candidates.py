@@ -42,6 +42,8 @@ def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
     """None unless the poses are tight across it and spread along it, and enough to tell."""
     strays = np.zeros(len(poses), dtype=bool)
     constraint = fitter(poses)
+    if not constraint.is_spread:  # Fewer poses will not spread farther.
+        return None
     if poses.worth == 1 and min(group.sum() for group in poses.groups()) >= FEWEST_TO_JUDGE:
         constraint, strays = _without_strays(fitter, poses, constraint)
     deviation = constraint.deviation(poses)
