@@ -27,7 +27,9 @@ def trial(robot, kinds, count, rng):
     wanted = set(kinds) - {"joint"}
     right = found == wanted
     if shown.joint is not None:  # The posture holds it, and no other.
-        right &= list(np.flatnonzero(shown.poses.std(0) < WIDE_JOINT)) == [shown.joint]
+        least = task["experts"][-1]["distribution"].get("least_sigma", 0)
+        held = np.maximum(shown.poses.std(0), least) < WIDE_JOINT
+        right &= list(np.flatnonzero(held)) == [shown.joint]
     return right, bool(found - wanted - implied(wanted))
 
 

@@ -7,7 +7,7 @@ network. The hand only ever pushes along the path: it is the guide that keeps th
 import numpy as np
 from leading_hand import LeadingHand
 from scipy.spatial import KDTree
-from teacher import show
+from teacher import trace
 
 import poe_control
 
@@ -32,7 +32,7 @@ def letter_n():
 
 
 def follow(name, curve, expert):
-    poses = show(curve, np.random.default_rng(0), variety=0)
+    poses = trace(curve, np.random.default_rng(0))
     guide = poe_control.learn([poses], task={"robot": "panda", "experts": [expert]})
     hand = LeadingHand(curve, force=4.0, closed=np.allclose(curve[0], curve[-1]))
     covered = []

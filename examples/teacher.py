@@ -2,6 +2,7 @@
 
 import numpy as np
 import pinocchio
+from scipy.ndimage import gaussian_filter1d
 
 import poe_control
 
@@ -55,4 +56,14 @@ def show(points, random, *, offset=(0, 0, 0), upright=False, variety=0.25):
                 step += turning.T @ np.linalg.solve(turning @ turning.T + damping, down - axis)
             q = np.clip(q + step * 0.1 / max(0.2, np.linalg.norm(step)), ROBOT.lower, ROBOT.upper)
         poses.append(q)
+    return np.array(poses)
+
+
+def trace(curve, random):
+    """One motion along the points, with a tremor of 1.5 mm and the least motion of the joints."""
+    tremor = gaussian_filter1d(random.normal(size=np.shape(curve)), 10, axis=0)
+    q, poses = show(curve[:1], random, variety=0)[0], []
+    for point in curve + 0.0015 * tremor / tremor.std():
+        position, _, moving, _ = tool(q)
+        poses.append(q := q + np.linalg.pinv(moving) @ (point - position))
     return np.array(poses)

@@ -22,7 +22,7 @@ _DEMONSTRATION = re.compile(r"(\d+)_(pose|motion)\.csv")
 _NUMBERED = re.compile(r"(\d+)_")
 
 
-class Recording:
+class RowWriter:
     """A CSV file that holds only whole rows, whenever its writer dies or its disk fills."""
 
     def __init__(self, path: Path, joints: Sequence[str]) -> None:
@@ -77,10 +77,10 @@ class Store:
             recording.close()
         return recording.path
 
-    def begin(self, kind: str, time: float, position: Sequence[float]) -> Recording:
+    def begin(self, kind: str, time: float, position: Sequence[float]) -> RowWriter:
         """Start a `pose` or a `motion` file with its first row."""
         with _writing(self.folder):
-            recording = Recording(_claim(self.folder, f"{kind}.csv", self._aside), self._joints)
+            recording = RowWriter(_claim(self.folder, f"{kind}.csv", self._aside), self._joints)
             try:
                 recording.append(time, position)
             except OSError:

@@ -47,6 +47,10 @@ class Evidence:
         return replace(self, poses=self.poses[mask], places=places, worth=self.worth[mask])
 
 
+def mean_worth(evidence: Sequence[Evidence]) -> float:
+    return float(np.concatenate([part.worth for part in evidence]).mean())
+
+
 def gather(
     demos: Sequence[Demo], robot: Robot, *, separate: bool, degrees: bool = False, **reading: Any
 ) -> list[Evidence]:

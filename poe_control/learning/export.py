@@ -9,8 +9,7 @@ from poe_control.learning.joint import Trained
 from poe_control.learning.model import Model
 
 
-def experts_of(model: Model, trained: Trained, situation: int, worth: float) -> list[Expert]:
-    """`worth` is how much of an independent observation a pose is, which widens error bars."""
+def experts_of(model: Model, trained: Trained, situation: int) -> list[Expert]:
     experts = []
     for m, (transform, density, priority) in enumerate(
         model.product(trained.theta, situation).experts
@@ -23,7 +22,7 @@ def experts_of(model: Model, trained: Trained, situation: int, worth: float) -> 
             for name, blocks in fit.covariances.items()
         }
         if trained.fisher is not None and "mean" not in errors and model.learns(m, "mean"):
-            covariance = (worth * trained.fisher + eye(model.size)).inverse()
+            covariance = (model.worth * trained.fisher + eye(model.size)).inverse()
             errors["mean"] = model.standard_error(covariance, m, "mean", situation)
         experts.append(
             Expert(

@@ -19,7 +19,7 @@ from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
 from poe_control.inference.seeding import seeded
 from poe_control.learning import doubts, export, joint
-from poe_control.learning.evidence import Demo, Evidence, gather
+from poe_control.learning.evidence import Demo, Evidence, gather, mean_worth
 from poe_control.learning.fitting import fit_independently, planned_experts
 from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
@@ -168,6 +168,7 @@ class _Learner:
         return Model(
             self.kinematics,
             [doubts.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
+            mean_worth(self.evidence),
         )
 
     def _train(self, model: Model, method: Method, warm: WarmStart) -> joint.Trained:
@@ -185,8 +186,7 @@ class _Learner:
         self.bar.update()
 
     def _situation(self, model: Model, trained: joint.Trained, s: int) -> Situation:
-        part, worth = self.evidence[s], np.concatenate([e.worth for e in self.evidence]).mean()
-        experts = export.experts_of(model, trained, s, float(worth))
+        part, experts = self.evidence[s], export.experts_of(model, trained, s)
         for m, expert in enumerate(self.experts):
             if isinstance(expert.family, ProMP):
                 with located(f"{self.task.source}: expert {expert.name!r}"):

@@ -16,8 +16,10 @@ from poe_control.robot.kinematics import Kinematics
 
 
 class Model:
-    def __init__(self, kinematics: Kinematics, fits: Sequence[Fit]) -> None:
-        self.kinematics = kinematics
+    """`worth` is how much of an independent observation a pose is. Priors count more by that."""
+
+    def __init__(self, kinematics: Kinematics, fits: Sequence[Fit], worth: float = 1.0) -> None:
+        self.kinematics, self.worth = kinematics, worth
         self.fits = list(fits)
         self._slots: dict[tuple[int, str], Tensor] = {}
         owners: list[int] = []

@@ -63,7 +63,7 @@ class Slope:
         return float(self.gradient @ newton) / 2
 
 
-def _allowance(fit: Fit, first_priority: int, poses: int) -> float:
+def _allowance(fit: Fit, first_priority: int, poses: float) -> float:
     """In nats a pose. A lower priority may be far from met: that is what it means."""
     if not isinstance(fit.space.transform.spec, Joints):
         return poses if fit.priority == first_priority else math.inf
@@ -79,7 +79,9 @@ class Posterior:
         self.count = sum(map(len, demos))
         origin = demos[0].new_zeros(model.size)
         first = min(fit.priority for fit in model.fits)
-        self._shares = 1 / tensor([_allowance(fit, first, self.count) for fit in model.fits])
+        self._shares = 1 / tensor(
+            [_allowance(fit, first, model.worth * self.count) for fit in model.fits]
+        )
         self._unstrained = sum(
             self._fit(model.product(origin, s), pool) for s, pool in enumerate(self.pools)
         )
@@ -96,7 +98,7 @@ class Posterior:
             strain -= self._fit(product, pool)
             log_weights.append(drawn.log_softmax(0))
             effective.append(efficiency(drawn) * len(drawn) / pool.latest)
-        log_prior = -(float(theta @ theta) + strain * strain) / 2
+        log_prior = -(float(theta @ theta) + strain * strain) / 2 / self.model.worth
         return Estimate(theta, log_likelihood, log_prior, strain, log_weights, min(effective))
 
     def slope(self, estimate: Estimate) -> Slope:
@@ -114,4 +116,5 @@ class Posterior:
 
         relief = torch.cat(own).mean(0) * self._shares[model.owners]
         of_prior = estimate.strain * relief - theta
-        return Slope(gradient, fisher, of_prior, eye(model.size) + 2 * torch.outer(relief, relief))
+        curvature = eye(model.size) + 2 * torch.outer(relief, relief)
+        return Slope(gradient, fisher, of_prior / model.worth, curvature / model.worth)

@@ -52,7 +52,7 @@ def rank(
     rivals = [
         i
         for i, lead in enumerate(leads)
-        if lead.mean() <= max(_WORTH, _CLEAR * lead.std() / len(lead) ** 0.5)
+        if lead.mean() <= max(_WORTH, _CLEAR * lead.std() / (model.worth * len(lead)) ** 0.5)
     ]
     chosen = rivals[0]  # Among equals, the order nearest to that of the task file.
     names = [
@@ -77,7 +77,7 @@ def _orders(model: Model, unranked: Sequence[int]) -> Iterator[Model]:
             replace(fit, priority=priorities.get(m, fit.priority))
             for m, fit in enumerate(model.fits)
         ]
-        yield Model(model.kinematics, fits)
+        yield Model(model.kinematics, fits, model.worth)
 
 
 def _likeness(

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 _SAME = 1e-4  # rad: closer than this to the pose before, a pose is that one again.
-_SPACING = 0.04  # rad between the poses kept from a motion, unless the motion is small or long.
-_MOST_FROM_A_MOTION = 400
+# rad between the poses kept from a motion. A short one needs them closer, to show its bends.
+_SPACING, _CLOSEST = 0.04, 0.01
+_WANTED_FROM_A_MOTION, _MOST_FROM_A_MOTION = 150, 400
 _MOST = 5000
 
 
@@ -22,7 +23,14 @@ def thin(positions: NDArray[np.float64]) -> NDArray[np.intp]:
     if not is_motion(positions):
         steps = np.linalg.norm(np.diff(positions, axis=0, prepend=np.inf), axis=1)
         return _evenly(np.flatnonzero(steps > _SAME), _MOST)
-    spacing = min(_SPACING, float(np.linalg.norm(np.ptp(positions, axis=0))) / 30)
+    rows = _spaced(positions, _SPACING)
+    if len(rows) < _WANTED_FROM_A_MOTION:
+        closest = min(_CLOSEST, float(np.linalg.norm(np.ptp(positions, axis=0))) / 30)
+        rows = _spaced(positions, max(closest, _SPACING * len(rows) / _WANTED_FROM_A_MOTION))
+    return _evenly(rows, _MOST_FROM_A_MOTION)
+
+
+def _spaced(positions: NDArray[np.float64], spacing: float) -> NDArray[np.intp]:
     kept, start = [0], 1
     # Distance from the last pose kept, not along the way, so that noise at rest adds nothing.
     while start < len(positions):
@@ -31,7 +39,7 @@ def thin(positions: NDArray[np.float64]) -> NDArray[np.intp]:
         if far.size:
             kept.append(start + far[0])
         start = kept[-1] + 1 if far.size else start + 256
-    return _evenly(np.array(kept), _MOST_FROM_A_MOTION)
+    return np.array(kept)
 
 
 def _evenly(rows: NDArray[np.intp], most: int) -> NDArray[np.intp]:

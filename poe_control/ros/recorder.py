@@ -6,7 +6,7 @@ from pathlib import Path
 from rclpy.node import Node
 from sensor_msgs.msg import JointState
 
-from poe_control.demos.store import Recording, Store
+from poe_control.demos.store import RowWriter, Store
 from poe_control.errors import InputError
 from poe_control.robot.robot import Robot
 from poe_control.ros.state_feed import StateFeed, read_state
@@ -18,7 +18,7 @@ class Recorder:
     def __init__(self, node: Node, robot: Robot, store: Store) -> None:
         self._robot, self._store = robot, store
         self._writing = threading.Lock()
-        self.recording: Recording | None = None
+        self.recording: RowWriter | None = None
         self.trouble = ""  # Why the recording takes no more rows, if so.
         self.feed = StateFeed(node, self._receive, depth=10)
 
@@ -38,7 +38,7 @@ class Recorder:
         self.recording = self._store.begin("motion", state.time, state.position)
         return self.recording.path
 
-    def stop(self) -> Recording:
+    def stop(self) -> RowWriter:
         with self._writing:
             recording, self.recording = self.recording, None
         if recording is None:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scenes
+import teacher
 from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
@@ -102,3 +103,25 @@ def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
     path = np.linspace(corners[:-1], corners[1:], 50).reshape(-1, 3)
     other = scenes.tool_at(fr3, np.load(shared / "data/curve/run_2.npy")[::5, 1:8])
     assert np.sqrt(np.mean(scenes.distance_to(path, other) ** 2)) < 0.015
+
+
+def test_a_short_line_traced_in_one_motion_is_free_from_end_to_end():
+    """Most joints turn by only a degree or two on the way, and must not be held for that."""
+    line = np.linspace([0.42, -0.07, 0.28], [0.48, 0.07, 0.32], 300)
+    guide = learn([teacher.trace(np.vstack([line, line[::-1]] * 2), np.random.default_rng(0))])
+    assert "slides freely along the line" in str(explain(guide))
+    hand, start = LeadingHand(line, force=2.0), guide.situation().demonstrations[0]
+    simulate(guide, seconds=2, start=start, push=hand)
+    assert hand.laps > 0.9
+
+
+def test_joint_training_leaves_the_shape_of_a_path_alone():
+    along = np.linspace(-1, 1, 600)
+    curve = np.column_stack([0.45 + 0.04 * np.sin(np.pi * along), 0.11 * along, 0.3 + 0 * along])
+    mixture = {"type": "gaussian", "components": 10}
+    path = {"name": "path", "transform": {"type": "position"}, "distribution": mixture}
+    poses = teacher.trace(curve, np.random.default_rng(0))
+    guide = learn([poses], task={"experts": [path, teacher.POSTURE]})
+    assert guide.training.converged
+    points = np.array(explain(guide).situations[0].experts[0].shapes[0].points)
+    assert scenes.distance_to(curve, points).max() < 0.01

@@ -1,6 +1,10 @@
 """A mixture of products, Σₖ πₖ Πₘ Nₘₖ(yₘ): one mixture over the experts' stacked values.
 
 Experts outside it multiply every component, and so are shared between them.
+
+Joint training adjusts the weights, and may widen an expert in all components alike. Their places
+and shapes stay as fitted. Each sees only a few poses, and the likelihood would bend or erase it to
+make up for a posture's tilt, while the arm, which leaves the posture free, would snag there.
 """
 
 from collections.abc import Mapping, Sequence
@@ -8,7 +12,7 @@ from dataclasses import replace
 
 import torch
 from torch import Tensor
-from torch.nn.functional import one_hot, pad
+from torch.nn.functional import one_hot, pad, softplus
 
 from poe_control.errors import InputError
 from poe_control.experts import densities
@@ -21,6 +25,7 @@ from poe_control.experts.transforms.base import within
 # A component sees few poses, so its floor is high: 2 mm, for a position.
 _FLOOR = 1 / 10
 _EM_STEPS = 40
+_WIDENING = -4.0  # The log of the share of variance that is added at the start: all but none.
 
 
 class Mixture(Family, frozen=True, kw_only=True):
@@ -60,8 +65,16 @@ class Mixture(Family, frozen=True, kw_only=True):
         end = 0
         for i, (part, inner) in enumerate(zip(self.parts, self._spaces(space), strict=True)):
             rows = slice(end, end := end + inner.size)
-            fitted = part.structure(inner).fit(covariances[..., rows, rows], _FLOOR * wide[rows])
-            fitted["mean"] = Parameter(means[..., rows], wide[rows])
+            fitted = part.structure(inner).fit(
+                covariances[..., rows, rows], part.floor(inner, _FLOOR * wide[rows])
+            )
+            fitted = {name: Parameter(each.start) for name, each in fitted.items()}
+            fitted["mean"] = Parameter(means[..., rows])
+            is_given = "root" in fitted
+            fitted["widening"] = Parameter(
+                counts.new_full([1, 1], -torch.inf if is_given else _WIDENING),
+                None if is_given else 2.0,
+            )
             parameters |= prefixed(str(i), fitted)
         return parameters
 
@@ -70,10 +83,12 @@ class Mixture(Family, frozen=True, kw_only=True):
         batch = parameters["logits"].shape
         for i, (part, inner) in enumerate(zip(self.parts, self._spaces(space), strict=True)):
             block = part.gaussian(inner, within(str(i), parameters))
+            log_growth = softplus(parameters[f"{i}.widening"]) / 2
+            root = block.root / log_growth.exp()[..., None, None]
             means.append(block.mean)
-            log_dets.append(block.log_det.expand(batch))
+            log_dets.append((block.log_det - inner.size * log_growth).expand(batch))
             padding = (before, space.size - before - inner.size)
-            rows.append(pad(block.root.expand(*batch, -1, -1), padding))
+            rows.append(pad(root.expand(*batch, -1, -1), padding))
             before += inner.size
         joint = densities.Gaussian(
             torch.cat(means, -1), torch.cat(rows, -2), torch.stack(log_dets).sum(0)

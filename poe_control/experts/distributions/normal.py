@@ -8,14 +8,18 @@ from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, tensor
 from poe_control.experts.densities import Density, Gaussian
-from poe_control.experts.distributions.base import FLOOR, Choice, Family, Parameter, Space
+from poe_control.experts.distributions.base import FLOOR, Choice, Family, Numbers, Parameter, Space
 from poe_control.experts.distributions.covariances import Diagonal, Isotropic, Structure
 
 
 class Normal(Family, frozen=True, kw_only=True):
-    """With no `mean`, it is the transform's centre if that has one, and else learned."""
+    """With no `mean`, it is the transform's centre if that has one, and else learned.
+
+    No σ is learned below `least_sigma`.
+    """
 
     mean: Choice | None = None
+    least_sigma: Numbers = 0.0
     per_situation: tuple[Literal["mean", "covariance"], ...] = ()
 
     def structure(self, space: Space) -> Structure:
@@ -28,6 +32,9 @@ class Normal(Family, frozen=True, kw_only=True):
                 return None
             return tensor(centre).expand(1, space.size)
         return None if self.mean == "learn" else space.given("mean", self.mean)
+
+    def floor(self, space: Space, usual: Tensor) -> Tensor:
+        return torch.maximum(usual, space.given("least_sigma", self.least_sigma)[0])
 
     def fit(self, space: Space, values: Sequence[Tensor]) -> dict[str, Parameter]:
         return self.fit_weighted(space, values, [y.new_ones(len(y)) for y in values])
@@ -49,7 +56,7 @@ class Normal(Family, frozen=True, kw_only=True):
         covariance = self._average("covariance", scatter, counts[..., None])
         structure, wide = self.structure(space), space.wide(values)
         # A few poses can lie in a plane by chance, so then the floor is higher.
-        floor = wide * max(FLOOR, 3 / sum(map(len, values)) ** 2)
+        floor = self.floor(space, wide * max(FLOOR, 3 / sum(map(len, values)) ** 2))
         parameters = structure.fit(covariance, floor) | {"mean": Parameter(means)}
         if learned:
             # Weak enough for a target that lies well outside the demonstrations.

@@ -54,10 +54,8 @@ def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
     tight = HELD * constraint.wide
     if variance > tight**2 or not constraint.is_spread or constraint.lever > _LONGEST_TOOL:
         return None
-    each = (
-        likelihood.gain(poses.q[~strays], [deviation.jacobian[~strays]], [variance])
-        / residual.shape[1]
-    )
+    gain = likelihood.gain(poses.keeping(~strays), [deviation.jacobian[~strays]], [variance])
+    each = gain / residual.shape[1]
     penalty = _A_CONSTRAINT + constraint.parameters * (max(each, 1) + _A_PARAMETER)
     penalty += _A_DIRECTION * poses.worth * residual.size
     if constraint.is_spline:  # Rather bend it more than give up a pose that it does not reach.
@@ -72,7 +70,7 @@ def score(candidates: Sequence[Candidate], poses: Poses) -> float:
     kept = ~np.any([candidate.strays for candidate in candidates], axis=0)
     jacobians = [candidate.deviation.jacobian[kept] for candidate in candidates]
     each = likelihood.gain(
-        poses.q[kept], jacobians, [candidate.variance for candidate in candidates]
+        poses.keeping(kept), jacobians, [candidate.variance for candidate in candidates]
     )
     penalty = sum(candidate.penalty for candidate in candidates) + _A_STRAY * (~kept).sum()
     return float(poses.worth * kept.sum() * each - penalty)

@@ -10,9 +10,10 @@ import numpy as np
 from poe_control.experts.algebra import tensor
 from poe_control.learning.discovery.attitudes import attitude_candidates
 from poe_control.learning.discovery.candidates import Candidate, fit_candidate, score
-from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry
+from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry, rounded
 from poe_control.learning.discovery.places import Fitter, place_candidates
-from poe_control.learning.evidence import Evidence
+from poe_control.learning.discovery.posture import least_sigma
+from poe_control.learning.evidence import Evidence, mean_worth
 from poe_control.robot.kinematics import Kinematics
 from poe_control.robot.structure import flange
 
@@ -32,7 +33,7 @@ class Found:
 
 
 def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
-    """At most one place and one attitude, and the posture, which also holds any held joint."""
+    """At most one place and one attitude, and the posture."""
     robot = kinematics.robot
     names = Names(flange(robot), robot.tool, [part.name for part in evidence])
     everything = _poses(kinematics, names, evidence)
@@ -47,7 +48,11 @@ def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
     chosen = max(options, key=lambda candidates: score(candidates, poses))
 
     experts = [expert for candidate in chosen for expert in candidate.constraint.experts(names)]
-    experts.append(entry("posture", {"type": "joints"}, "diagonal"))
+    # With no constraint, the joints are all that can keep the arm where it was shown.
+    floor = (
+        {"least_sigma": rounded(poses.least_sigma)} if chosen and poses.least_sigma.any() else {}
+    )
+    experts.append(entry("posture", {"type": "joints"}, "diagonal", **floor))
     strays = np.zeros(len(everything), dtype=bool)
     for candidate in chosen:
         strays[used] |= candidate.strays
@@ -77,8 +82,9 @@ def _poses(kinematics: Kinematics, names: Names, evidence: Sequence[Evidence]) -
         rotation=rotation,
         jacobian=jacobian,
         situation=np.repeat(np.arange(len(evidence)), [len(part.poses) for part in evidence]),
-        worth=float(np.concatenate([part.worth for part in evidence]).mean()),
+        worth=mean_worth(evidence),
         tool=(tips[0] - position[0]) @ rotation[0],
         tool_axis=arm.pose(names.tool).rotation[0, :, 2].numpy() @ rotation[0],
         loops=bool(away[np.argmax(away > 0.5 * away.max()) :].min() < _CLOSE * away.max()),
+        least_sigma=least_sigma(kinematics.robot, [part.poses for part in evidence]),
     )

@@ -22,6 +22,7 @@ class Poses:
         worth: How much of an independent observation a pose is, on average.
         tool, tool_axis: The tool centre point and its z axis, in the flange's frame.
         loops: Whether a motion, if these are one, goes over its own track again.
+        least_sigma: (dof,). Of the posture expert.
     """
 
     q: Array
@@ -33,6 +34,7 @@ class Poses:
     tool: Array
     tool_axis: Array
     loops: bool
+    least_sigma: Array
 
     def __len__(self) -> int:
         return len(self.q)

@@ -9,17 +9,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from poe_control.learning.discovery.constraint import Array
+from poe_control.learning.discovery.constraint import Array, Poses
 
 _STEPS = 20
 _MOST_POSES = 60
 _JOINT_FLOOR = 1e-3  # rad
 
 
-def gain(q: Array, jacobians: Sequence[Array], variances: Sequence[float]) -> float:
+def gain(poses: Poses, jacobians: Sequence[Array], variances: Sequence[float]) -> float:
     """In nats a pose, for constraints with these (N, c, dof) Jacobians and residual variances."""
-    dof, every = q.shape[1], 1 + len(q) // _MOST_POSES
-    spread = q.var(0) + _JOINT_FLOOR**2
+    dof, every = poses.q.shape[1], 1 + len(poses) // _MOST_POSES
+    spread = np.maximum(poses.q.var(0), poses.least_sigma**2) + _JOINT_FLOOR**2
     # One JᵀJ for each joint and then each constraint, with the square that the poses give it.
     own = [j[::every].transpose(0, 2, 1) @ j[::every] for j in jacobians]
     joints = [np.broadcast_to(np.diag(row), own[0].shape) for row in np.eye(dof)]
