@@ -8,6 +8,7 @@ from typing import Any, Literal, get_args
 
 import numpy as np
 import torch
+from msgspec.structs import replace
 from tqdm import tqdm
 
 from poe_control import __version__
@@ -23,7 +24,7 @@ from poe_control.learning.evidence import Demo, Evidence, gather, mean_worth
 from poe_control.learning.fitting import fit_independently, planned_experts
 from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
-from poe_control.learning.movements import fit_movement
+from poe_control.learning.movements import fit_movements
 from poe_control.learning.priorities import rank
 from poe_control.learning.strays import Masks, find_strays
 from poe_control.learning.task import Task, load_task, located
@@ -110,25 +111,28 @@ class _Learner:
         self.generator, self.custom, self.bar = generator, custom, bar
         self.notes: list[str] = []
         self.experts = planned_experts(task)
+        self.promps = [expert.name for expert in self.experts if isinstance(expert.family, ProMP)]
         self.strays = [part.poses[:0] for part in evidence]
 
     def run(self, model: Model, method: Method, warm: WarmStart, seed: int) -> Guide:
-        if any(isinstance(expert.family, ProMP) for expert in self.experts):
-            method = "independent"  # Single poses say nothing of a product of movements.
+        if self.promps and method == "contrastive_divergence":
+            raise InputError(f"{self.task.source}: a `promp` has no contrastive divergence.")
         demos = [tensor(part.poses) for part in self.evidence]
         unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
         if not unranked:
             trained = self._train(model, method, warm)
-        elif method == "joint":
+        elif method == "joint" and not self.promps:
             ranking = rank(
                 model, unranked, demos, lambda order: self._train(order, method, WarmStart())
             )
             model, trained = ranking.model, ranking.trained
             self.notes += ranking.notes
         else:
-            raise InputError(f"{self.task.source}: `priority: learn` needs joint training.")
+            raise InputError(
+                f"{self.task.source}: `priority: learn` needs joint training, and no `promp`."
+            )
 
-        situations = [self._situation(model, trained, s) for s in range(len(demos))]
+        situations = [self._situation(model, trained, method, s) for s in range(len(demos))]
         self.notes += doubts.notes(model.fits, self.evidence)
         recordings = [recording for part in self.evidence for recording in part.recordings]
         training = Training(
@@ -173,7 +177,7 @@ class _Learner:
 
     def _train(self, model: Model, method: Method, warm: WarmStart) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]
-        if method == "independent":
+        if method == "independent" or self.promps:  # Single poses say nothing of movements.
             return joint.Trained(demos[0].new_zeros(model.size), converged=True)
         if method == "contrastive_divergence":
             return joint.train_by_contrastive_divergence(
@@ -185,14 +189,13 @@ class _Learner:
         self.bar.set_postfix_str(f"{mismatch:.3f} nats a pose still to gain", refresh=False)
         self.bar.update()
 
-    def _situation(self, model: Model, trained: joint.Trained, s: int) -> Situation:
+    def _situation(self, model: Model, trained: joint.Trained, method: Method, s: int) -> Situation:
         part, experts = self.evidence[s], export.experts_of(model, trained, s)
-        for m, expert in enumerate(self.experts):
-            if isinstance(expert.family, ProMP):
-                with located(f"{self.task.source}: expert {expert.name!r}"):
-                    experts[m] = fit_movement(
-                        self.kinematics, model.fits[m], expert.family, part, s
-                    )
+        if self.promps:
+            with located(f"{self.task.source}: expert {self.promps[0]!r}"):
+                found = fit_movements(model, self.experts, part, s, jointly=method == "joint")
+            for m, form in found.items():
+                experts[m] = replace(experts[m], distribution=form, errors={})
         return Situation(
             name=part.name,
             experts=experts,

@@ -44,6 +44,13 @@ def test_a_mistake_is_named_with_its_expert(poses, entry, message):
         learn([poses], task={"experts": [entry, POSTURE]}, method="independent")
 
 
+@pytest.mark.parametrize("covariance", ["isotropic", "diagonal", "full", "low_rank"])
+def test_no_sigma_is_learned_below_the_least(poses, covariance):
+    tip = expert("tip", POSITION, {"covariance": covariance, "least_sigma": 0.01})
+    form = learn([poses], task={"experts": [tip]}, method="independent").situation().experts[0]
+    assert np.sqrt(np.linalg.eigvalsh(form.distribution.covariance)) == pytest.approx(0.01, rel=0.1)
+
+
 JUNK = st.recursive(
     st.none()
     | st.floats()
