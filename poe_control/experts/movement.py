@@ -63,12 +63,14 @@ def movement_product(
     """`movements` are ProMPs with their priorities. The experts of `poses` count at K times."""
     count = max(len(form.weights) for _, form, _ in movements)
     basis, experts = basis_at(2 * count, count), []
+    fit = torch.linalg.pinv(basis)
     for transform, form, priority in movements:
-        fit = torch.linalg.pinv(basis_at(len(basis), len(form.weights)))
-        covariance = torch.kron(fit @ fit.mT, tensor(form.noise)) + tensor(
-            form.weight_covariance or 0
-        )
-        density = Gaussian.of(tensor(form.weights).flatten(), covariance)
+        # On the finest basis, a coarser ProMP also says that there is no finer detail but noise.
+        refine = torch.kron(fit @ basis_at(len(basis), len(form.weights)), eye(len(form.noise)))
+        covariance = torch.kron(fit @ fit.mT, tensor(form.noise))
+        if form.weight_covariance is not None:
+            covariance += refine @ tensor(form.weight_covariance) @ refine.mT
+        density = Gaussian.of(refine @ tensor(form.weights).flatten(), covariance)
         experts.append(Expert(Along(transform, basis, fit), density, priority))
     for expert in poses.experts:
         experts += [

@@ -87,7 +87,10 @@ def _scouts(
     product: Product, count: int, generator: torch.Generator, hints: Tensor | None
 ) -> Tensor:
     """Chains started all over the box find each mode that may matter, though not its mass."""
-    q = climb(product, product.uniform(count, generator), steps=12)
+    farther = max(1.0, math.sqrt(product.dof / 7))  # The box of a whole movement is far larger.
+    q = climb(
+        product, product.uniform(count, generator), steps=round(12 * farther), longest=farther
+    )
     if hints is not None:
         q = torch.cat([q, hints[:: 1 + 8 * len(hints) // count]])
     q = Chains(generator).move(product, q, 12)

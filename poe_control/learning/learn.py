@@ -74,6 +74,7 @@ def learn(
     if isinstance(demos, str | os.PathLike) or getattr(demos, "ndim", None) == 2:
         demos = [demos]  # type: ignore[list-item]
     given = None if task is None else load_task(task, robot)
+    warm = (WarmStart() if custom or not warm else warm).for_task(given and given.document)
     robot = given.robot if given else load_robot(robot or "panda")
     separate = situations or bool(given and given.has_situations)
     evidence = gather(
@@ -91,7 +92,7 @@ def learn(
             found = find_task(kinematics, evidence)
             given, strays = load_task(found.document, robot), found.strays
         learner = _Learner(given, kinematics, evidence, generator, custom, bar)
-        guide = learner.run(learner.start(strays), method, warm or WarmStart(), seed)
+        guide = learner.run(learner.start(strays), method, warm, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide

@@ -32,12 +32,20 @@ class _Situation:
 class WarmStart:
     """Give the same one to each call of `learn`, and each starts where the last one ended.
 
-    If the robot, the experts or the poses have changed too much, learning starts afresh.
+    Learning starts afresh if the robot or the task has changed, or if the poses have changed much.
+    It always does with `custom` functions, since it cannot tell whether they have.
     """
 
     def __init__(self) -> None:
+        self._task: object = None
         self._outline: object = None
         self._situations: list[_Situation] = []
+
+    def for_task(self, task: object) -> "WarmStart":
+        """For `learn` alone to call. Old samples cannot show where another task has more mass."""
+        if task != self._task:
+            self._task, self._outline = task, None
+        return self
 
     def train(
         self, model: Model, demos: Sequence[Tensor], generator: torch.Generator, progress: Progress
@@ -59,8 +67,9 @@ class WarmStart:
             return None
         pairs = list(zip(self._situations, demos, strict=True))
         for old, poses in pairs:
-            usual, new = (old.product.log_density(q).mean() for q in (old.samples, poses))
-            if usual - new > _NEAR:
+            drawn, known, shown = map(old.product.log_density, (old.samples, old.pool.poses, poses))
+            lowest = min(drawn.min(), known.min())
+            if drawn.mean() - shown.mean() > _NEAR or lowest - shown.min() > 2 * _NEAR:
                 return None
         theta = _matching(model, self._situations)
         return None if theta is None else Start(theta, [old.pool.again(q) for old, q in pairs])

@@ -30,7 +30,7 @@ def widenings(product: Product, count: int, weights: Tensor) -> list[float]:
         alone = (replace(product, experts=[product.experts[m]]) for m in level)
         metrics = torch.stack([each.local(weights).metric for each in alone])
         wanted = _mean_squares(metrics, (metrics + ridge).inverse())
-        learned = torch.tensor(level) < count
+        learned = (torch.tensor(level) < count) & (wanted > 0)
         for _ in range(_STEPS):
             together = torch.tensordot(1 / factors[level], metrics, 1) + ridge
             moved = factors[level] * wanted / _mean_squares(metrics, together.inverse())

@@ -47,6 +47,12 @@ def test_what_a_held_joint_explains_is_no_constraint_on_the_tool():
     assert names(learn([poses], robot=robot, method="independent")) == set()
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_plane_of_many_poses_is_no_zigzag(panda, seed):
+    poses = show(panda, ["plane"], np.random.default_rng(seed), count=200).poses
+    assert names(learn([poses], method="independent")) == {"plane"}
+
+
 def test_situations_share_a_tool(panda):
     shown = show(panda, ["point"], np.random.default_rng(0), tool=True)
     turned = shown.poses[15:] + 0.4 * np.eye(7)[0]

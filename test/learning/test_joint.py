@@ -108,6 +108,20 @@ def test_a_warm_start_that_does_not_fit_is_ignored(warm, poses, task):
     assert learn([poses], task=task, robot=ROBOT, warm=warm) == afresh
 
 
+def test_a_warm_start_is_not_used_once_a_given_value_has_changed():
+    """No old sample lies beyond the old wall, so none could tell that it has gone."""
+
+    def task(lower):
+        elbow = {"type": "joints", "names": ["b_joint"]}
+        wall = expert("elbow", elbow, {"type": "wall", "lower": lower, "upper": None})
+        return {"experts": [TASK["experts"][0], wall]}
+
+    poses, warm = POSES[POSES[:, 1] > 0], WarmStart()
+    learn([poses], task=task(0.0), robot=ROBOT, warm=warm)
+    afresh = learn([poses], task=task(-3.0), robot=ROBOT)
+    assert learn([poses], task=task(-3.0), robot=ROBOT, warm=warm) == afresh
+
+
 def test_it_warns_when_it_did_not_converge(monkeypatch, caplog):
     monkeypatch.setattr(joint, "_ROUNDS", 1)
     with caplog.at_level(logging.WARNING):

@@ -31,6 +31,17 @@ def test_only_joint_training_keeps_the_spread_of_the_movements(method, share):
     assert np.mean(samples.std(0) / MOVEMENTS.std(0)) == pytest.approx(share, abs=0.1)
 
 
+def test_a_coarse_promp_keeps_a_finer_one_smooth():
+    fine = expert("tip", {"type": "position", "frame": "a_tip"}, {"type": "promp", "basis": 8})
+    guide = learn([MOVEMENTS], task={"experts": [expert("arm", JOINTS, PROMP), fine]}, robot=ROBOT)
+    samples = sample_movements(guide, 250, steps=len(TIME))
+    assert np.mean(samples.std(0) / MOVEMENTS.std(0)) == pytest.approx(1, abs=0.25)
+
+
+def test_a_promp_on_what_never_moves_is_not_widened():
+    assert learned(JOINTS, {"type": "position", "frame": "a"}).training.converged
+
+
 def test_one_movement_is_too_few():
     with pytest.raises(InputError, match="at least two movements"):
         learn([MOVEMENTS[:1]], task={"experts": [expert("arm", JOINTS, PROMP)]}, robot=ROBOT)

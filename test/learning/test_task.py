@@ -32,6 +32,8 @@ def poses(panda):
         (expert("a", POSITION, {"mean": [0, 1]}), "has 2 values, and needs 3"),
         (expert("a", POSITION, {"mean": {"left": [0, 0, 1]}}), "unknown situation.*'left'"),
         (expert("a", POSITION, {"sigma": -1}), "must be positive"),
+        (expert("a", POSITION, {"least_sigma": -1}), "from 0 to"),
+        (expert("a", POSITION, {"least_sigma": 1, "covariance": "full"}), "`isotropic` or"),
         (expert("a", POSITION, {"components": 20}), "need at least 40 poses"),
         (expert("a", POSITION, {"type": "bingham"}), "for an axis"),
         (expert("a", POSITION, {"type": "promp"}), "at least two movements"),
@@ -44,7 +46,7 @@ def test_a_mistake_is_named_with_its_expert(poses, entry, message):
         learn([poses], task={"experts": [entry, POSTURE]}, method="independent")
 
 
-@pytest.mark.parametrize("covariance", ["isotropic", "diagonal", "full", "low_rank"])
+@pytest.mark.parametrize("covariance", ["isotropic", "diagonal"])
 def test_no_sigma_is_learned_below_the_least(poses, covariance):
     tip = expert("tip", POSITION, {"covariance": covariance, "least_sigma": 0.01})
     form = learn([poses], task={"experts": [tip]}, method="independent").situation().experts[0]

@@ -5,11 +5,13 @@ import torch
 
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.distributions import covariances
-from poe_control.experts.distributions.base import Choice, Space, given
+from poe_control.experts.distributions.base import Choice, Numbers, Space, given
 from poe_control.experts.distributions.normal import Normal
 from poe_control.guide.transforms import Matrix
 
 Count = Annotated[int, msgspec.Meta(ge=1, le=200)]
+
+_WIDEST = 1000.0
 
 
 def fixed(name: str, covariance: torch.Tensor) -> covariances.Fixed:
@@ -27,8 +29,19 @@ class Gaussian(Normal, frozen=True, kw_only=True, tag="gaussian"):
 
     covariance: str | Matrix = "full"
     sigma: Choice = "learn"
+    least_sigma: Numbers | None = None
     rank: Count = 1
     components: Count = 1
+
+    def floor(self, space: Space, usual: torch.Tensor) -> torch.Tensor:
+        if self.least_sigma is None:
+            return usual
+        if self.covariance not in ("isotropic", "diagonal") or self.sigma != "learn":
+            raise InputError("`least_sigma` needs a learned covariance, `isotropic` or `diagonal`.")
+        least = space.given("least_sigma", self.least_sigma)[0]
+        if least.min() < 0 or least.max() > _WIDEST:
+            raise InputError(f"`least_sigma` must be from 0 to {_WIDEST:g}.")
+        return torch.maximum(usual, least.max() if self.covariance == "isotropic" else least)
 
     def structure(self, space: Space) -> covariances.Structure:
         size = space.size

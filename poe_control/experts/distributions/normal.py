@@ -8,18 +8,14 @@ from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, tensor
 from poe_control.experts.densities import Density, Gaussian
-from poe_control.experts.distributions.base import FLOOR, Choice, Family, Numbers, Parameter, Space
+from poe_control.experts.distributions.base import FLOOR, Choice, Family, Parameter, Space
 from poe_control.experts.distributions.covariances import Diagonal, Isotropic, Structure
 
 
 class Normal(Family, frozen=True, kw_only=True):
-    """With no `mean`, it is the transform's centre if that has one, and else learned.
-
-    No σ is learned below `least_sigma`.
-    """
+    """With no `mean`, it is the transform's centre if that has one, and else learned."""
 
     mean: Choice | None = None
-    least_sigma: Numbers = 0.0
     per_situation: tuple[Literal["mean", "covariance"], ...] = ()
 
     def structure(self, space: Space) -> Structure:
@@ -34,7 +30,8 @@ class Normal(Family, frozen=True, kw_only=True):
         return None if self.mean == "learn" else space.given("mean", self.mean)
 
     def floor(self, space: Space, usual: Tensor) -> Tensor:
-        return torch.maximum(usual, space.given("least_sigma", self.least_sigma)[0])
+        """The least σ of each value of y."""
+        return usual
 
     def fit(self, space: Space, values: Sequence[Tensor]) -> dict[str, Parameter]:
         return self.fit_weighted(space, values, [y.new_ones(len(y)) for y in values])

@@ -58,6 +58,7 @@ def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
     each = gain / residual.shape[1]
     penalty = _A_CONSTRAINT + constraint.parameters * (max(each, 1) + _A_PARAMETER)
     penalty += _A_DIRECTION * poses.worth * residual.size
+    penalty += poses.worth * len(residual) * math.log(constraint.winding)
     if constraint.is_spline:  # Rather bend it more than give up a pose that it does not reach.
         penalty += 3 * _A_STRAY * strays.sum()
     return Candidate(constraint, deviation, strays, variance, penalty)
@@ -98,6 +99,8 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     freedom = residual[~aside].size - trimmed.parameters
     limit = variance * stray_limit(held, freedom, len(poses))
     strays = standing_apart(np.square(residual).sum(1) / limit)
+    if whole.is_spline:  # The trimmed path ends early. A pose that the whole one reaches is on it.
+        strays &= squares > (HELD * whole.wide) ** 2
     if not strays.any() or variance > (HELD * whole.wide) ** 2:
         return whole, none
     return fitter(poses.keeping(~strays)), strays

@@ -72,6 +72,8 @@ class Constraint:
         lever: How far from the tool centre point it puts the tool, in m.
         is_spread: Whether the poses use the freedom that it leaves. If not, another fits better:
             a short line is a point, and pointing from one distance is a pivot.
+        winding: How many times over it crosses the region of the poses. Each crossing takes its
+            share of the product's mass, which an approximation at each pose does not see.
         experts: Its entries in a task file, given the names of the flange, tool and situations.
     """
 
@@ -82,6 +84,7 @@ class Constraint:
     lever: float = 0.0
     is_spread: bool = True
     is_spline: bool = False
+    winding: float = 1.0
 
 
 @dataclass(frozen=True)

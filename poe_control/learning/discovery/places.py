@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -35,6 +36,7 @@ _OFFSET_STARTS = np.array(
     list(itertools.product((-0.07, 0, 0.07), (-0.07, 0, 0.07), (-0.08, 0.02, 0.12)))
 )
 _OFFSET_PENALTY = 0.01  # 2 mm of residual for 0.2 m: it settles what the poses leave open.
+_CROSSING = 12**0.5  # The length of an evenly filled line, in units of its spread.
 _COMPONENT_LENGTH = 0.03  # m of path for each component of its mixture, given enough poses.
 
 
@@ -117,7 +119,11 @@ def _constraint(
     spreads = [np.linalg.eigvalsh(np.cov(fitted.points(offset)[g].T)) for g in fitted.groups()]
     is_spread = not free or np.mean(spreads, 0)[-free] > (HELD * WIDE_LENGTH) ** 2
     lever = float(np.linalg.norm(offset - fitted.tool))
-    return Constraint(deviation, parameters, WIDE_LENGTH, experts, lever, is_spread, kind == "path")
+    constraint = Constraint(deviation, parameters, WIDE_LENGTH, experts, lever, is_spread)
+    if lengths := [shape.length for shape in shapes if isinstance(shape, Path)]:
+        winding = np.mean(lengths) / (_CROSSING * np.sqrt(np.mean(spreads, 0).sum()) + 1e-9)
+        return replace(constraint, is_spline=True, winding=max(1.0, winding))
+    return constraint
 
 
 def _entries(

@@ -12,6 +12,8 @@ from poe_control.robot.robot import Robot
 
 _STILL = 0.1  # As a share of a wide σ. Holding a joint that moved less hinders nothing.
 _BY_CHANCE = 1e-3
+# A slow drift looks like any other smooth motion, so the others must explain nearly all of it.
+_EXPLAINED = 0.95
 
 
 def least_sigma(robot: Robot, situations: Sequence[Array]) -> Array:
@@ -29,11 +31,13 @@ def least_sigma(robot: Robot, situations: Sequence[Array]) -> Array:
 
 
 def _in_step(q: Array, joint: int) -> bool:
-    """Whether the other joints explain most of its motion, and more than they would by chance."""
+    """Whether the other joints explain its motion, and more than they would by chance."""
     others, own = np.delete(q, joint, 1), q[:, joint]
     count, freedom = others.shape[1], len(q) - q.shape[1]
     if min(count, freedom) < 1:
         return False
     fitted = others @ np.linalg.lstsq(others, own, rcond=None)[0]
-    odds = max(1, fdtri(count, freedom, 1 - _BY_CHANCE) * count / freedom)
+    odds = max(
+        _EXPLAINED / (1 - _EXPLAINED), fdtri(count, freedom, 1 - _BY_CHANCE) * count / freedom
+    )
     return bool(fitted @ fitted > odds * np.square(own - fitted).sum())
