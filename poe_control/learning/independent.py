@@ -8,9 +8,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from poe_control.errors import InputError
 from poe_control.experts.algebra import normal, tensor
 from poe_control.experts.distributions import Family, Gaussian
 from poe_control.experts.distributions.base import Parameter, Space, given, starting_values
+from poe_control.experts.distributions.mixture import Mixture
 from poe_control.experts.distributions.normal import Normal
 from poe_control.experts.product import Expert
 from poe_control.experts.transforms import CustomFunctions, build_transform
@@ -75,7 +77,9 @@ def fit_expert(
         network = fit_network(task.transform, values, space.wide([values]), task.network, generator)
         space = replace(space, transform=build_transform(network, custom))
         parameters = {f"of.{path}": parameter for path, parameter in parameters.items()}
-    of_family = task.family.fit(space, _values(space, parameters, poses))
+    of_family = task.family.fit(
+        space, _without_gaps(task.family, _values(space, parameters, poses))
+    )
     return Fit(task.name, space, task.family, task.priority or 1, parameters, of_family)
 
 
@@ -84,6 +88,33 @@ def _values(space: Space, parameters: Mapping[str, Parameter], arms: Sequence[Ar
         space.transform.bound(starting_values(parameters, s)).value(arm)
         for s, arm in enumerate(arms)
     ]
+
+
+def _without_gaps(family: Family, values: list[Tensor]) -> list[Tensor]:
+    """The values of each situation or, for a mixture along a spline, that spline's points."""
+    parts = family.parts if isinstance(family, Mixture) else (family,)
+    if not any(isinstance(part, Gaussian) and (part.spline or part.closed) for part in parts):
+        return values
+    from poe_control.learning.path import filled_in
+
+    first = parts[0]
+    if not (
+        isinstance(first, Gaussian)
+        and first.components > 1
+        and first.spline
+        and values[0].shape[1] == 3
+    ):
+        raise InputError(
+            "`spline` needs `components`, on one transform of three values such as a position. "
+            "`closed` needs `spline`."
+        )
+    groups = values if first.per_situation else [torch.cat(values)]
+    if (fewest := min(map(len, groups))) < 2 * first.spline:
+        raise InputError(
+            f"a `spline` of {first.spline} needs at least {2 * first.spline} poses, and there are "
+            f"{fewest}. Show more, or ask for a smaller one."
+        )
+    return [tensor(filled_in(y.numpy(), first.spline, first.closed)) for y in groups]
 
 
 def _guess(space: Space, unknowns: Unknowns, arms: Sequence[Arm]) -> dict[str, Parameter]:

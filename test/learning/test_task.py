@@ -34,6 +34,8 @@ def poses(panda):
         (expert("a", POSITION, {"sigma": -1}), "must be positive"),
         (expert("a", POSITION, {"least_sigma": -1}), "from 0 to"),
         (expert("a", POSITION, {"least_sigma": 1, "covariance": "full"}), "`isotropic` or"),
+        (expert("a", POSITION, {"spline": 5}), "`spline` needs `components`"),
+        (expert("a", POSITION, {"components": 4, "spline": 20}), "at least 40 poses"),
         (expert("a", POSITION, {"components": 20}), "need at least 40 poses"),
         (expert("a", POSITION, {"type": "bingham"}), "for an axis"),
         (expert("a", POSITION, {"type": "promp"}), "at least two movements"),

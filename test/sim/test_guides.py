@@ -125,3 +125,21 @@ def test_joint_training_leaves_the_shape_of_a_path_alone():
     assert guide.training.converged
     points = np.array(explain(guide).situations[0].experts[0].shapes[0].points)
     assert scenes.distance_to(curve, points).max() < 0.01
+
+
+def test_a_path_of_separate_poses_has_no_gaps():
+    def curve(along):
+        return np.column_stack(
+            [0.45 + 0.06 * np.sin(np.pi * along), 0.2 * along, 0.3 + 0.05 * along**2]
+        )
+
+    random = np.random.default_rng(0)
+    along = np.append([-1, 1], random.uniform(-1, 1, 28))
+    assert 0.2 * np.diff(np.sort(along)).max() > 0.04  # Much wider than a component is long.
+    poses = teacher.show(curve(along), random)
+    guide, whole = learn([poses]), curve(np.linspace(-1, 1, 300))
+    assert "slides freely along the path" in str(explain(guide))
+    hand = LeadingHand(whole, force=3.0)
+    run = simulate(guide, seconds=4, start=poses[0], push=hand)
+    assert hand.laps > 0.95
+    assert scenes.distance_to(whole, run.tool_positions[::10]).max() < 0.020

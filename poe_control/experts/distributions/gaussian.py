@@ -24,7 +24,8 @@ def fixed(name: str, covariance: torch.Tensor) -> covariances.Fixed:
 class Gaussian(Normal, frozen=True, kw_only=True, tag="gaussian"):
     """N(mean, Σ). `covariance` is Σ or its structure; `sigma` gives a diagonal one outright.
 
-    With `components`, the expert is part of a mixture of products: see `mixture.Mixture`.
+    With `components`, the expert is part of a mixture of products: see `mixture.Mixture`. They
+    are laid along a `spline` of that many control points, open or `closed`, if one is asked for.
     """
 
     covariance: str | Matrix = "full"
@@ -32,6 +33,8 @@ class Gaussian(Normal, frozen=True, kw_only=True, tag="gaussian"):
     least_sigma: Numbers | None = None
     rank: Count = 1
     components: Count = 1
+    spline: Annotated[int, msgspec.Meta(ge=4, le=40)] | None = None
+    closed: bool = False
 
     def floor(self, space: Space, usual: torch.Tensor) -> torch.Tensor:
         if self.least_sigma is None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from poe_control.experts.distributions.base import FLOOR
 from poe_control.learning.discovery import likelihood
@@ -24,6 +25,7 @@ _HOPELESS = 5.0  # In wide σ: no removal of strays will bring such a fit in.
 _A_CONSTRAINT, _A_PARAMETER, _A_STRAY = 5.0, 1.5, 6.0
 # Real errors are never quite isotropic. To count, a held direction must halve the spread.
 _A_DIRECTION = math.log(2)  # nats a pose
+_LONELY = 10.0  # Times the usual distance from a pose to its nearest neighbour.
 _LONGEST_TOOL = 0.4  # m from the tool centre point
 
 
@@ -60,7 +62,7 @@ def fit_candidate(fitter: Fitter, poses: Poses) -> Candidate | None:
     penalty += _A_DIRECTION * poses.worth * residual.size
     penalty += poses.worth * len(residual) * math.log(constraint.winding)
     if constraint.is_spline:  # Rather bend it more than give up a pose that it does not reach.
-        penalty += 3 * _A_STRAY * strays.sum()
+        penalty += 4 * _A_STRAY * (strays & ~_lonely(poses)).sum()
     return Candidate(constraint, deviation, strays, variance, penalty)
 
 
@@ -82,6 +84,14 @@ def _variance(residual: Array, constraint: Constraint) -> float:
     return float(np.square(residual).sum() / freedom + (FLOOR * constraint.wide) ** 2)
 
 
+def _lonely(poses: Poses) -> Mask:
+    """Far from all others. A spline can bend to reach such a pose, but ought not to."""
+    points = poses.points(poses.tool)
+    nearest = np.sort(cdist(points, points), 1)[:, 1]
+    sizes = [int(group.sum()) for group in poses.groups()]
+    return (nearest > _LONELY * np.median(nearest)) & worst_tenth(nearest, sizes)
+
+
 def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Constraint, Mask]:
     """Fit without the likeliest strays, and take back those that then fit after all."""
     none, sizes = np.zeros(len(poses), dtype=bool), [int(group.sum()) for group in poses.groups()]
@@ -93,6 +103,8 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     aside = worst_tenth(squares, sizes) | (remote > 9 * np.median(remote)) & worst_tenth(
         remote, sizes
     )
+    if whole.is_spline and _lonely(poses).any():
+        aside = _lonely(poses)
     trimmed = fitter(poses.keeping(~aside))
     residual = trimmed.deviation(poses).residual
     variance, held = _variance(residual[~aside], trimmed), residual.shape[1]
@@ -100,7 +112,7 @@ def _without_strays(fitter: Fitter, poses: Poses, whole: Constraint) -> tuple[Co
     limit = variance * stray_limit(held, freedom, len(poses))
     strays = standing_apart(np.square(residual).sum(1) / limit)
     if whole.is_spline:  # The trimmed path ends early. A pose that the whole one reaches is on it.
-        strays &= squares > (HELD * whole.wide) ** 2
+        strays &= _lonely(poses) | (squares > (HELD * whole.wide) ** 2)
     if not strays.any() or variance > (HELD * whole.wide) ** 2:
         return whole, none
     return fitter(poses.keeping(~strays)), strays

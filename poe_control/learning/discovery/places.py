@@ -19,9 +19,9 @@ from poe_control.learning.discovery.constraint import (
     entry,
     rounded,
 )
-from poe_control.learning.discovery.path import Path, fit_path
 from poe_control.learning.discovery.search import best_point
 from poe_control.learning.discovery.shapes import Circle, Flat, Shape, Sphere
+from poe_control.learning.path import Path, fit_path
 
 Fitter = Callable[[Poses], Constraint]
 
@@ -112,7 +112,7 @@ def _constraint(
                 "frame": names.flange,
                 "offset": known if kind == "circle" else {"learn": known},
             }
-        return _entries(kind, shapes, tool, names, min(group.sum() for group in fitted.groups()))
+        return _entries(kind, shapes, tool, names, fitted)
 
     parameters = sum(shape.parameters for shape in shapes) + 3 * unknown_tool
     free = 3 - deviation(fitted).residual.shape[1]
@@ -127,15 +127,20 @@ def _constraint(
 
 
 def _entries(
-    kind: str, shapes: Sequence[Shape], tool: dict[str, Any], names: Names, fewest: int
+    kind: str, shapes: Sequence[Shape], tool: dict[str, Any], names: Names, poses: Poses
 ) -> list[dict[str, Any]]:
     position, distance = {"type": "position", **tool}, {"type": "log_distance", **tool}
     placed = names.each("mean", "covariance")
     centres = [rounded(getattr(shape, "centre", np.zeros(3))) for shape in shapes]
     match shapes[0]:
         case Path() as path:
-            components = int(np.clip(min(path.length / _COMPONENT_LENGTH, fewest / 4), 2, 30))
-            return [entry(kind, position, "full", components=components, **placed)]
+            count, spline = path.length / _COMPONENT_LENGTH, {}
+            if poses.worth == 1:
+                spline = {"spline": len(path.controls), "closed": path.closed}
+            else:  # A motion leaves no gaps, and shows finer bends than the spline has.
+                count = min(count, *(group.sum() / 4 for group in poses.groups()))
+            components = int(np.clip(count, 2, 30))
+            return [entry(kind, position, "full", components=components, **spline, **placed)]
         case Sphere():
             distance |= {
                 "target": "learn" if placed else {"learn": centres[0]},

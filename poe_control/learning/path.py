@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from poe_control.guide.forms import spline_basis
 from poe_control.guide.geometry.frames import across
-from poe_control.learning.discovery.constraint import Array
+from poe_control.guide.holding import Array
 
 _VERTICES = 160
 _STEPS = 8
@@ -71,6 +71,23 @@ def fit_path(
     moved = points if rotations is None else points + rotations @ first[2]
     second = _descend(points, rotations, _along_tree(moved), count, closed)
     return min(first, second, key=lambda fit: fit[0])[1:]
+
+
+def filled_in(points: Array, count: int, closed: bool) -> Array:
+    """Many points, evenly along the path through these, and as far off it as they are.
+
+    Separate poses leave gaps by chance. A mixture fitted to them would have those too, and the
+    arm would stop at each.
+    """
+    path = fit_path(points, None, count, closed)[0]
+    nearest, gaps = path.locate(points)[0], path.gap(points)[0]
+    sigma = np.sqrt(np.square(gaps).sum() / max(1, gaps.size - path.parameters))
+    vertices = path.vertices if closed else path.vertices[nearest.min() : nearest.max() + 1]
+    along = np.linalg.norm(np.diff(vertices, axis=0, prepend=vertices[:1]), axis=1).cumsum()
+    even = np.linspace(0, along[-1], _VERTICES)
+    line = np.column_stack([np.interp(even, along, values) for values in vertices.T])
+    star = np.sqrt(3) * sigma * np.vstack([np.eye(3), -np.eye(3)])  # Its covariance is σ² I.
+    return (line[:, None] + star).reshape(-1, 3)
 
 
 def _along_tree(points: Array) -> Array:
