@@ -1,6 +1,6 @@
 """The safety campaign: seeded random episodes, as test/episodes.py makes them.
 
-Usage: PYTHONPATH=test campaign.py [EPISODES]. It exits with 1 if any has a violation.
+Usage: PYTHONPATH=test campaign.py [EPISODES [FIRST_SEED]]. It exits with 1 if any has a violation.
 It also measures how well a plane holds with friction in the joints.
 """
 
@@ -28,10 +28,12 @@ MEASURES = [
 ]
 
 
-def campaign(count):
+def campaign(count=1000, first=0):
     robots = [load_robot("panda"), load_robot("fr3")]
     with ProcessPoolExecutor() as pool:
-        outcomes = list(tqdm(pool.map(partial(episode, robots), range(count)), total=count))
+        outcomes = list(
+            tqdm(pool.map(partial(episode, robots), range(first, first + count)), total=count)
+        )
     print(f"| Over {count} episodes | Median | Worst | Limit |\n|---|---|---|---|")
     for title, field, worst, limit in MEASURES:
         values = [getattr(outcome, field) for outcome in outcomes]
@@ -65,6 +67,6 @@ def friction():
 
 
 if __name__ == "__main__":
-    safe = campaign(int(sys.argv[1]) if len(sys.argv) > 1 else 1000)
+    safe = campaign(*map(int, sys.argv[1:]))
     friction()
     sys.exit(not safe)

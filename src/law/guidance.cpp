@@ -162,8 +162,7 @@ bool Guidance::adopt(const Order& order, const Scene& scene) {
 void Guidance::account(const Scene& scene, double live, double dt) {
   const auto& [springs, gains] = inbox_.orders.kept();
   springs->advance(scene, damper_.slip(), engagement_ * dt);
-  approaching_ =
-      springs->is_approaching() ? 1.0 : move_toward(approaching_, 0.0, dt / kArrivalTime);
+  approaching_ = std::max(springs->restraint(), move_toward(approaching_, 0.0, dt / kArrivalTime));
   at_force_limit_ |= springs->at_force_limit();
 
   budget_.spend(live * torque_.dot(scene.velocity), gains.moving, dt);

@@ -16,6 +16,7 @@ constexpr double kYieldShare = 0.01;
 constexpr double kYieldPace = 1.05;  // It does so slowly, as if it were this much too fast.
 // A step of progress is this share of the distance, and this many standard deviations at least.
 constexpr double kProgressShare = 0.02, kLeastProgress = 0.5;
+constexpr double kLeastJump = 1.0;  // In standard deviations, for the guide to count as moved.
 
 }  // namespace
 
@@ -92,6 +93,7 @@ const VectorXd& Springs::torque(const Scene& scene) {
     room -= std::min(share, room);
     torque_ += factor * level.spring;
     level.asked = level.demand;
+    level.last_distance = level.distance;
     level.served = factor * level.demand;
   }
   return torque_;
@@ -101,6 +103,11 @@ void Springs::advance(const Scene& scene, const VectorXd& slip, double dt) {
   for (Level& level : levels_) {
     const double power = level.spring.dot(level.drift);  // If the arm moved at the drift.
     double pace = power > 0.0 ? level.demand * level.spring.dot(slip) / power : 0.0;
+    // On a curved guide the spring also has a part along it, which brings the arm no nearer.
+    const double fall = -level.gradient.dot(level.drift);
+    if (&level == &levels_.front() && fall > 0.0) {
+      pace = std::min(pace, -level.demand * level.gradient.dot(slip) / fall);
+    }
     double least = 1.0 / static_cast<double>(levels_.size());
     if (level.approach.restrains(level.demand)) {
       const double haste = kHasteShare * scene.settings.approach_speed;
@@ -131,7 +138,9 @@ void Springs::succeed(const Springs& other) {
 
 void Springs::absorb_jump() {
   for (Level& level : levels_) {
-    if (level.demand > level.asked + 1.0) level.approach.cap(std::max(level.served, 1.0));
+    // The demand alone also jumps while a hand slides fast along a curved guide.
+    const bool moved = level.distance > level.last_distance + kLeastJump;
+    if (moved && level.demand > level.asked + 1.0) level.approach.cap(std::max(level.served, 1.0));
   }
 }
 
@@ -150,9 +159,10 @@ void Springs::allow_return() {
   for (Level& level : levels_) level.nearest = std::max(level.nearest, level.distance);
 }
 
-bool Springs::is_approaching() const {
-  return std::any_of(levels_.begin(), levels_.end(),
-                     [](const Level& level) { return level.approach.restrains(level.demand); });
+double Springs::restraint() const {
+  double most = 0.0;
+  for (const Level& level : levels_) most = std::max(most, level.approach.restraint(level.demand));
+  return most;
 }
 
 }  // namespace poe_control

@@ -55,19 +55,21 @@ class Springs {
   /// Lets the way back from where the arm is now count as progress.
   void allow_return();
 
-  bool is_approaching() const;
+  /// From 0 to 1: how much the springs are held back, because the arm is far from the guide.
+  double restraint() const;
   bool at_force_limit() const { return at_force_limit_; }
 
  private:
   struct Level {
-    VectorXd gradient;      // Of the cost, Σ Jᵀ P e.
-    VectorXd spring;        // The torque, uncut.
-    VectorXd drift;         // The velocity at which the damping would balance it.
-    double distance = 0.0;  // √(Σ eᵀ P e), in standard deviations.
-    double nearest = 0.0;   // The distance at the last step of progress.
-    double demand = 0.0;    // The drift, as a multiple of the approach speed.
-    double served = 0.0;    // The same, as last cut.
-    double asked = 0.0;     // The demand when it was last cut.
+    VectorXd gradient;           // Of the cost, Σ Jᵀ P e.
+    VectorXd spring;             // The torque, uncut.
+    VectorXd drift;              // The velocity at which the damping would balance it.
+    double distance = 0.0;       // √(Σ eᵀ P e), in standard deviations.
+    double nearest = 0.0;        // The distance at the last step of progress.
+    double demand = 0.0;         // The drift, as a multiple of the approach speed.
+    double served = 0.0;         // The same, as last cut.
+    double asked = 0.0;          // The demand when it was last cut.
+    double last_distance = 0.0;  // And the distance then.
     Approach approach;
   };
 

@@ -8,6 +8,7 @@ from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import changed
 from poe_control.guide import transforms as spec
 from poe_control.guide.guide import Expert
+from poe_control.guide.transforms import LogDistance
 
 
 def held_off(guide, q, *, seconds=3.0, **law):
@@ -206,3 +207,20 @@ def test_the_force_is_bounded_and_continuous_in_awkward_places(panda, case):
     assert law.status().engagement == 1
     assert np.abs(torques).max() > 0.5
     assert np.abs(np.diff(torques, axis=0)).max() < min(0.5, 0.1 * np.abs(torques).max())
+
+
+def test_a_hand_that_slides_fast_round_a_small_sphere_is_not_braked(panda):
+    """Each new gains message then turns the spring, which must not pass for a jump of the guide."""
+    centre = scenes.tool_at(panda) + np.array([0.05, 0, -0.11])
+    sphere = scenes.held(panda, LogDistance(frame=panda.tool, target=tuple(centre.tolist())), 0.012)
+    rig, modes = scenes.lockstep(scenes.guide_of(panda, sphere)), set()
+    rig.run(1.0)
+
+    def hand(arm):
+        modes.add(arm.law.status().mode)
+        return 3 * np.sin(np.array([2, 1.3, 2.9]) * (arm.time - 1))
+
+    run = rig.run(4.0, hand)
+    assert scenes.tool_speed(run).max() > 0.35
+    assert modes == {"guiding"}
+    assert scenes.torque_steps(run).max() < 0.5

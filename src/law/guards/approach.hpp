@@ -19,6 +19,11 @@ class Approach {
   /// Whether such a spring is held back because the arm is far from the guide.
   bool restrains(double demand) const { return demand > std::max(allowance_, 1.0); }
 
+  /// The same, as a share that sets in gradually, so that what depends on it gives no jolt.
+  double restraint(double demand) const {
+    return ramp(demand / std::max(allowance_, 1.0), 1.0, kFullRestraint);
+  }
+
   void allow(double allowance) { allowance_ = allowance; }
   void cap(double allowance) { allowance_ = std::min(allowance_, allowance); }
 
@@ -35,7 +40,7 @@ class Approach {
 
  private:
   static constexpr double kGrowth = 4.0, kCollapse = 200.0;  // 1/s
-  static constexpr double kMost = 50.0;
+  static constexpr double kMost = 50.0, kFullRestraint = 1.5;
 
   double allowance_ = 0.0;
 };
