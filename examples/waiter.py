@@ -40,12 +40,12 @@ def main():
     guide = poe_control.learn([teach(poe_control.load_robot("panda"))], task=TASK)
     run = poe_control.simulate(guide, seconds=12, targets={"place": TARGET})
 
-    tilt = np.degrees(np.arccos(np.clip(-run.tool_rotations[:, 2, 2], -1, 1))).max()
+    tilt = np.degrees(np.arccos(np.clip(-run.tool_rotations[run.times > 1, 2, 2], -1, 1))).max()
     carried, short = np.linalg.norm(
         run.tool_positions[-1] - [run.tool_positions[0], TARGET], axis=1
     )
     print(f"The tray was carried {carried:.2f} m, and stopped {short:.2f} m short of the target.")
-    print(f"It tilted by at most {tilt:.2f}°.")
+    print(f"On the way it tilted by at most {tilt:.2f}°.")
     return {"tilt": tilt, "carried": carried, "short": short}
 
 

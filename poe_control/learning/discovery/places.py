@@ -36,7 +36,8 @@ _OFFSET_STARTS = np.array(
     list(itertools.product((-0.07, 0, 0.07), (-0.07, 0, 0.07), (-0.08, 0.02, 0.12)))
 )
 _OFFSET_PENALTY = 0.01  # 2 mm of residual for 0.2 m: it settles what the poses leave open.
-_CROSSING = 12**0.5  # The length of an evenly filled line, in units of its spread.
+# The lengths of a line and a circle, in units of their spread. A path pays for being longer.
+_ACROSS, _ROUND = 12**0.5, 2 * np.pi
 _COMPONENT_LENGTH = 0.03  # m of path for each component of its mixture, given enough poses.
 
 
@@ -120,8 +121,9 @@ def _constraint(
     is_spread = not free or np.mean(spreads, 0)[-free] > (HELD * WIDE_LENGTH) ** 2
     lever = float(np.linalg.norm(offset - fitted.tool))
     constraint = Constraint(deviation, parameters, WIDE_LENGTH, experts, lever, is_spread)
-    if lengths := [shape.length for shape in shapes if isinstance(shape, Path)]:
-        winding = np.mean(lengths) / (_CROSSING * np.sqrt(np.mean(spreads, 0).sum()) + 1e-9)
+    if paths := [shape for shape in shapes if isinstance(shape, Path)]:
+        once = (_ROUND if paths[0].closed else _ACROSS) * np.sqrt(np.mean(spreads, 0).sum())
+        winding = np.mean([path.length for path in paths]) / (once + 1e-9)
         return replace(constraint, is_spline=True, winding=max(1.0, winding))
     return constraint
 
