@@ -3,6 +3,7 @@
 import numpy as np
 import scenes
 from chains import chain
+from msgspec.structs import replace
 
 from poe_control import load_robot
 from poe_control.control.loop import GuideLoop
@@ -85,7 +86,8 @@ def guides(robot):
 def benchmark_guides():
     """Those of a Panda, with one of ten times the experts, and those of an arm with 14 joints."""
     panda, long_arm = load_robot("panda"), chain(14)
-    many = {"demo_with_20_experts": scenes.guide_of(panda, *demo(panda) * 10)}
+    copies = [replace(each, name=str(i)) for i, each in enumerate(demo(panda) * 10)]
+    many = {"demo_with_20_experts": scenes.guide_of(panda, *copies)}
     return guides(panda) | many, {"demo_on_14_joints": scenes.guide_of(long_arm, *demo(long_arm))}
 
 
