@@ -64,7 +64,7 @@ def train_by_recipe(poses, task, checkpoints):
                     )
                     descend(experts, loss + theta @ theta / 2 / len(demos))
             situation = Situation(
-                name="default", experts=experts_of(model, Trained(theta.detach().clone()), 0, 1)
+                name="default", experts=experts_of(model, Trained(theta.detach().clone()), 0)
             )
             guides.append((checkpoint, Guide(robot=task.robot, situations=[situation])))
     return guides
