@@ -2,7 +2,7 @@
 <!--
   The Franka Panda and FR3, which share their geometry. Inertias are those that Gaz, Cognetti,
   Oliva, Robuffo Giordano and De Luca (2019) identified on a Panda, about each centre of mass.
-  Do not round them: link 2 is physical by only 1.7e-6 kg m².
+  Do not round them: link 2 is physical by only 1.7e-6 kg m^2.
   Shapes are for the eye alone. There is no collision geometry, and the fingers are locked.
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
