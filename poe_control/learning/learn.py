@@ -28,7 +28,7 @@ from poe_control.learning.movements import fit_movements
 from poe_control.learning.priorities import rank
 from poe_control.learning.strays import Masks, find_strays
 from poe_control.learning.task import Task, load_task, located
-from poe_control.learning.warm_start import WarmStart
+from poe_control.learning.warm_start import WarmStart, WarmTrainer, trainer_for
 from poe_control.robot.kinematics import Kinematics
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
@@ -74,7 +74,7 @@ def learn(
     if isinstance(demos, str | os.PathLike) or getattr(demos, "ndim", None) == 2:
         demos = [demos]  # type: ignore[list-item]
     given = None if task is None else load_task(task, robot)
-    warm = (WarmStart() if custom or not warm else warm).for_task(given and given.document)
+    trainer = trainer_for(warm, given and given.document) if warm and not custom else WarmTrainer()
     robot = given.robot if given else load_robot(robot or "panda")
     separate = situations or bool(given and given.has_situations)
     evidence = gather(
@@ -92,7 +92,7 @@ def learn(
             found = find_task(kinematics, evidence)
             given, strays = load_task(found.document, robot), found.strays
         learner = _Learner(given, kinematics, evidence, generator, custom, bar)
-        guide = learner.run(learner.start(strays), method, warm, seed)
+        guide = learner.run(learner.start(strays), method, trainer, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
@@ -115,16 +115,16 @@ class _Learner:
         self.promps = [expert.name for expert in self.experts if isinstance(expert.family, ProMP)]
         self.strays = [part.poses[:0] for part in evidence]
 
-    def run(self, model: Model, method: Method, warm: WarmStart, seed: int) -> Guide:
+    def run(self, model: Model, method: Method, trainer: WarmTrainer, seed: int) -> Guide:
         if self.promps and method == "contrastive_divergence":
             raise InputError(f"{self.task.source}: a `promp` has no contrastive divergence.")
         demos = [tensor(part.poses) for part in self.evidence]
         unranked = [m for m, expert in enumerate(self.experts) if expert.priority is None]
         if not unranked:
-            trained = self._train(model, method, warm)
+            trained = self._train(model, method, trainer)
         elif method == "joint" and not self.promps:
             ranking = rank(
-                model, unranked, demos, lambda order: self._train(order, method, WarmStart())
+                model, unranked, demos, lambda order: self._train(order, method, WarmTrainer())
             )
             model, trained = ranking.model, ranking.trained
             self.notes += ranking.notes
@@ -176,7 +176,7 @@ class _Learner:
             mean_worth(self.evidence),
         )
 
-    def _train(self, model: Model, method: Method, warm: WarmStart) -> joint.Trained:
+    def _train(self, model: Model, method: Method, trainer: WarmTrainer) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]
         if method == "independent" or self.promps:  # Single poses say nothing of movements.
             return joint.Trained(demos[0].new_zeros(model.size), converged=True)
@@ -184,7 +184,7 @@ class _Learner:
             return joint.train_by_contrastive_divergence(
                 model, demos, self.generator, progress=self._show
             )
-        return warm.train(model, demos, self.generator, self._show)
+        return trainer.train(model, demos, self.generator, self._show)
 
     def _show(self, mismatch: float) -> None:
         self.bar.set_postfix_str(f"{mismatch:.3f} nats a pose still to gain", refresh=False)

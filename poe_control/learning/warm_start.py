@@ -37,20 +37,30 @@ class WarmStart:
     """
 
     def __init__(self) -> None:
-        self._task: object = None
+        self._trainer = WarmTrainer()
+
+
+def trainer_for(warm: WarmStart, task: object) -> "WarmTrainer":
+    """The last run's trainer, unless the task has changed.
+
+    Old samples cannot show where another task has more mass.
+    """
+    if warm._trainer.task != task:
+        warm._trainer = WarmTrainer(task)
+    return warm._trainer
+
+
+class WarmTrainer:
+    """`train_jointly`, from where its last run ended if that still fits."""
+
+    def __init__(self, task: object = None) -> None:
+        self.task = task
         self._outline: object = None
         self._situations: list[_Situation] = []
-
-    def for_task(self, task: object) -> "WarmStart":
-        """For `learn` alone to call. Old samples cannot show where another task has more mass."""
-        if task != self._task:
-            self._task, self._outline = task, None
-        return self
 
     def train(
         self, model: Model, demos: Sequence[Tensor], generator: torch.Generator, progress: Progress
     ) -> Trained:
-        """`train_jointly`, for `learn` alone to call."""
         start = self._resume(model, demos)
         trained = train_jointly(model, demos, generator, start=start, progress=progress)
         self._outline = _outline(model) if trained.converged else None
