@@ -47,8 +47,11 @@ class SimNode(StampedNode):
 
     def __init__(self, robot: Robot | None = None, **options: Any) -> None:
         super().__init__("poe_controller", **options)
-        self._given = Parameters(self, SimParameters, live=("speed", "patience"))
-        self.robot = robot or named_robot(self._given.values.robot)
+        defaults = {"robot": robot.name} if robot else {}
+        self._given = Parameters(self, SimParameters, defaults=defaults, live=("speed", "patience"))
+        if robot is None or self.get_parameter("robot").value != robot.name:
+            robot = named_robot(self._given.values.robot)  # A given parameter wins.
+        self.robot = robot
         self.law_settings = Parameters(
             self,
             LawSettings,

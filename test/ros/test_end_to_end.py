@@ -80,6 +80,16 @@ def test_sim_does_not_enable_with_a_guard_of_the_controller_off(rig, panda, tmp_
         sim.kill()
 
 
+def test_the_robot_parameter_of_sim_reaches_the_simulator_too(rig, fr3, tmp_path):
+    sim = subprocess.Popen([*COMMAND, "sim", *rig.ros_arguments, "-p", "robot:=fr3"], cwd=tmp_path)
+    try:
+        assert rig.until(lambda: rig.state).name == fr3.joints
+        sim.send_signal(signal.SIGINT)
+        assert sim.wait(TIMEOUT) == 0
+    finally:
+        sim.kill()
+
+
 def test_the_demo_learns_the_task_and_holds_it(tmp_path, capfd):
     script = "import pickle, poe_control; pickle.dump(poe_control.run_demo('out'), open('o', 'wb'))"
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
