@@ -76,14 +76,14 @@ def open_hdf5(path: Path, dof: int, topic: str | None) -> Table:
         return table_of(str(path), datasets, dof, topic)
 
 
-def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], np.dtype[Any]]:
+def _header(stream: IO[bytes]) -> tuple[tuple[int, ...], "np.dtype[Any]"]:
     first = npy.read_magic(stream) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if first else npy.read_array_header_2_0)(stream)
     return shape, dtype
 
 
 def _datasets(
-    path: Path, name: str, shape: tuple[int, ...], dtype: np.dtype[Any], load: Callable[[], Any]
+    path: Path, name: str, shape: tuple[int, ...], dtype: "np.dtype[Any]", load: Callable[[], Any]
 ) -> Iterator[Dataset]:
     """The array, or each field of it if it is one of records."""
 
