@@ -74,7 +74,7 @@
     free_damping: 0.5
     # Along a path, so that the arm can make its bends: N at 1 m/s. From 0 to 500.
     path_drag: 60.0
-    # Pull toward the mode along the directions shown wide, too.
+    # Pull toward the mode along the free directions, too.
     pull: false
     # Weigh torque and velocity by `inertia`, or by joint as in the `paper`.
     weights: inertia
@@ -86,3 +86,7 @@
     target_speed: 0.1
     # How fast a target turns when told to, rad/s. From 0.001 to 1.
     target_turn_rate: 0.3
+    # A pull this strong lets go of a guide that was learned from motions, N. From 1 to 1000.
+    release_force: 15.0
+    # Such a guide begins to draw the tool in from this far, m. From 0.005 to 1.
+    capture_distance: 0.05

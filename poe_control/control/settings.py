@@ -38,7 +38,7 @@ class LqtSettings(msgspec.Struct, frozen=True, kw_only=True):
         ),
     ] = 60.0
     pull: Annotated[
-        bool, Meta(description="Pull toward the mode along the directions shown wide, too.")
+        bool, Meta(description="Pull toward the mode along the free directions, too.")
     ] = False
     weights: Annotated[
         Literal["inertia", "paper"],
@@ -56,6 +56,20 @@ class LqtSettings(msgspec.Struct, frozen=True, kw_only=True):
     target_turn_rate: Annotated[
         float, Meta(ge=0.001, le=1, description="How fast a target turns when told to, rad/s.")
     ] = 0.3
+    release_force: Annotated[
+        float,
+        Meta(
+            ge=1,
+            le=1000,
+            description="A pull this strong lets go of a guide that was learned from motions, N.",
+        ),
+    ] = 15.0
+    capture_distance: Annotated[
+        float,
+        Meta(
+            ge=0.005, le=1, description="Such a guide begins to draw the tool in from this far, m."
+        ),
+    ] = 0.05
 
 
 def _law_field(name: str, lowest: float, highest: float, text: str) -> tuple[str, Any, Any]:
@@ -110,11 +124,11 @@ def changed(section: Section, /, **values: Any) -> Section:
             section = msgspec.convert(merged, type(section), strict=False)
         except msgspec.ValidationError:
             setting = settings[name]
-            mend = f"Give a value like {str(setting.default).lower()}."
+            advice = f"Give a value like {str(setting.default).lower()}."
             if setting.lowest is not None:
-                mend = f"Give a number from {setting.lowest:g} to {setting.highest:g}."
+                advice = f"Give a number from {setting.lowest:g} to {setting.highest:g}."
             raise InputError(
-                f"`{name}` cannot be {value!r}. {setting.description} {mend}"
+                f"`{name}` cannot be {value!r}. {setting.description} {advice}"
             ) from None
     return section
 
