@@ -79,6 +79,15 @@ class GuideLoop:
         """The names of the experts that `move_target` can move."""
         return list(self._targets)
 
+    @property
+    def start(self) -> Array:
+        """The most central of the demonstrations that are nearest to the guide."""
+        poses = typical_poses(self.situation, self.guide.robot)
+        tracker = Tracker(self.situation, self.guide.robot, Settings())
+        distances = np.array([tracker.distance(q) for q in poses])
+        near = poses[distances <= distances.min() + 1]
+        return near[np.argmin(np.linalg.norm(near - np.median(poses, axis=0), axis=1))]
+
     def check(self) -> Check:
         if self._check is None:
             self._check = check(self.guide, settings=self.settings, situation=self.situation.name)
@@ -89,6 +98,12 @@ class GuideLoop:
         self.check().require_safe()
         self._enabled = True
         self._played = 0.0
+
+    def play(self) -> None:
+        """Play the guide's motion once, from its start."""
+        if not self._tracker.costs.duration:
+            raise InputError("this guide has no motion to play. Record takes, and learn again.")
+        self.enable()
 
     def disable(self) -> None:
         self._enabled = False

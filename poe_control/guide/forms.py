@@ -6,16 +6,19 @@ import msgspec
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from poe_control.guide.transforms import Matrix, check_shape
+from poe_control.guide.transforms import Matrix, Vector3, check_shape
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 
 
 def _check_covariance(name: str, values: Matrix, size: int) -> None:
     check_shape(name, values, size, size)
-    matrix = np.array(values)
-    symmetric = np.abs(matrix - matrix.T).max() <= 1e-6 * np.abs(matrix).max()
-    if not symmetric or np.linalg.eigvalsh(matrix)[0] <= 0:
+    _check_definite(name, np.array(values))
+
+
+def _check_definite(name: str, matrices: NDArray[np.float64]) -> None:
+    symmetric = np.abs(matrices - matrices.swapaxes(-1, -2)).max() <= 1e-6 * np.abs(matrices).max()
+    if not symmetric or np.linalg.eigvalsh(matrices).min() <= 0:
         raise ValueError(f"`{name}` must be symmetric and positive definite")
 
 
@@ -93,6 +96,46 @@ class ProMP(_Form, frozen=True, kw_only=True, tag="promp"):
         return Gaussian(mean=(basis @ self.weights).tolist(), covariance=covariance.tolist())
 
 
+class Hinge(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The unit `axis` about which a path is an arc, and the `centre` of that arc.
+
+    The path goes round the axis by the right-hand rule.
+    """
+
+    centre: Vector3
+    axis: Vector3
+
+
+class Path(_Form, frozen=True, kw_only=True, tag="path"):
+    """A Gaussian over a `pose` (p, R) at each of K knots, and between them by interpolation.
+
+    At knot k, p ~ N(positions[k], position_covariances[k]), and R = Exp(rotations[k]) Exp(ω) with
+    ω ~ N(0, rotation_covariances[k]). So ω is in the link's own axes. Two knots make a straight
+    line. The covariance along the path only says how well its ends are known.
+
+    Attributes:
+        closed: Whether the last knot leads on to the first.
+        hinge: Given if the knots lie on a circle.
+    """
+
+    positions: Annotated[Matrix, msgspec.Meta(min_length=2)]
+    rotations: Matrix
+    position_covariances: list[Matrix]
+    rotation_covariances: list[Matrix]
+    closed: bool = False
+    hinge: Hinge | None = None
+
+    def check(self, size: int) -> None:
+        if size != 12:
+            raise ValueError("a `path` needs the transform `pose`")
+        count = len(self.positions)
+        for name in ("positions", "rotations"):
+            check_shape(name, getattr(self, name), count, 3)
+        for name in ("position_covariances", "rotation_covariances"):
+            check_shape(name, getattr(self, name), count, 3, 3)
+            _check_definite(name, np.array(getattr(self, name)))
+
+
 def spline_basis(phase: ArrayLike, count: int) -> NDArray[np.float64]:
     """`count` uniform cubic B-splines at each phase in [0, 1]. Shape (..., count)."""
     knot = np.clip(phase, 0.0, 1.0)[..., None] * (count - 3) + 1
@@ -100,4 +143,4 @@ def spline_basis(phase: ArrayLike, count: int) -> NDArray[np.float64]:
     return (np.maximum(2 - distance, 0) ** 3 - 4 * np.maximum(1 - distance, 0) ** 3) / 6
 
 
-Form = Gaussian | Wall | Mixture | ProMP
+Form = Gaussian | Wall | Mixture | ProMP | Path

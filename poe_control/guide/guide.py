@@ -5,11 +5,12 @@ from typing import Annotated, Any
 import msgspec
 
 from poe_control.errors import UnknownNameError
-from poe_control.guide.forms import Form
-from poe_control.guide.transforms import Matrix, Transform, check_shape
+from poe_control.guide.fixtures import Fixture, Take
+from poe_control.guide.forms import Form, Path
+from poe_control.guide.transforms import Matrix, Pose, Transform, check_shape
 from poe_control.robot.robot import Robot
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def _check_distinct(what: str, names: list[str]) -> None:
@@ -38,8 +39,10 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
 
     Attributes:
         demonstrations: The poses that it was trained on, a row each.
-        strays: Poses that were shown, but left out because they did not fit.
+        strays: Outliers: poses that were left out because they did not fit.
         samples: A few poses drawn from the product, for programs that cannot draw their own.
+        fixtures: Of these the nearest holds, or none. An expert that is in none always holds.
+        takes: The motions that the fixtures were learned from.
     """
 
     name: str
@@ -47,12 +50,48 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
     demonstrations: Matrix = []
     strays: Matrix = []
     samples: Matrix = []
+    fixtures: list[Fixture] = []
+    takes: list[Take] = []
 
     def expert(self, name: str) -> Expert:
         for expert in self.experts:
             if expert.name == name:
                 return expert
         raise UnknownNameError("expert", name, [expert.name for expert in self.experts])
+
+    def products(self) -> list["Situation"]:
+        """The situation is an even mixture of these: one for each fixture, or else just itself."""
+        owner = {name: fixture for fixture in self.fixtures for name in fixture.experts}
+        return [
+            msgspec.structs.replace(
+                self,
+                experts=[e for e in self.experts if owner.get(e.name, fixture) is fixture],
+                fixtures=[fixture],
+            )
+            for fixture in self.fixtures
+        ] or [self]
+
+    def check(self, robot: Robot) -> None:
+        """Raise ValueError unless all of it fits together, and fits the robot."""
+        _check_distinct("experts", [expert.name for expert in self.experts])
+        _check_distinct("fixtures", [fixture.name for fixture in self.fixtures])
+        members = [self.expert(name).name for each in self.fixtures for name in each.experts]
+        _check_distinct("experts of fixtures", members)
+        for expert in self.experts:
+            try:
+                expert.distribution.check(expert.transform.size(robot))
+                if isinstance(expert.distribution, Path) and not (
+                    isinstance(expert.transform, Pose) and expert.name in members
+                ):
+                    raise ValueError("a `path` needs the transform `pose`, and a fixture")
+            except ValueError as error:
+                raise ValueError(f"expert {expert.name!r}: {error}") from None
+        for name in ("demonstrations", "strays", "samples"):
+            if poses := getattr(self, name):
+                check_shape(name, poses, len(poses), robot.dof)
+        for motion in (*self.takes, *(fixture.motion for fixture in self.fixtures)):
+            if motion:
+                motion.check(robot.dof)
 
 
 class Training(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -89,15 +128,7 @@ class Guide(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def __post_init__(self) -> None:
         _check_distinct("situations", [situation.name for situation in self.situations])
         for situation in self.situations:
-            _check_distinct("experts", [expert.name for expert in situation.experts])
-            for expert in situation.experts:
-                try:
-                    expert.distribution.check(expert.transform.size(self.robot))
-                except ValueError as error:
-                    raise ValueError(f"expert {expert.name!r}: {error}") from None
-            for name in ("demonstrations", "strays", "samples"):
-                if poses := getattr(situation, name):
-                    check_shape(name, poses, len(poses), self.robot.dof)
+            situation.check(self.robot)
 
     def __repr__(self) -> str:
         experts = [expert.name for expert in self.situations[0].experts]

@@ -39,14 +39,15 @@ def load_guide(path: PathLike | Guide) -> Guide:
     try:
         content = content.decode(encoding_of(content)).encode()  # As any editor saves it.
         version = msgspec.json.decode(content, type=_Header).format_version
-        if version == FORMAT_VERSION:
-            return msgspec.json.decode(content, type=Guide)
+        if 1 <= version <= FORMAT_VERSION:  # Each version has only added to the one before.
+            guide = msgspec.json.decode(content, type=Guide)
+            return msgspec.structs.replace(guide, format_version=FORMAT_VERSION)
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
         raise InputError(
             f"{path}: not a guide file, or a damaged one: {error}. "
             "Make it anew with `poe-control learn`."
         ) from None
     raise InputError(
-        f"{path}: has format version {version}, and this poe_control reads version "
+        f"{path}: has format version {version}, and this poe_control reads versions 1 to "
         f"{FORMAT_VERSION}. Upgrade poe_control."
     )

@@ -18,7 +18,10 @@ GUIDE = STORED / "guide_1.json"
 def test_a_stored_guide_opens_whole(tmp_path):
     guide = load_guide(GUIDE)
     save_guide(guide, tmp_path / "again.json")
-    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(GUIDE.read_text())
+    expected = json.loads(GUIDE.read_text()) | {"format_version": 2}
+    for situation in expected["situations"]:
+        situation |= {"fixtures": [], "takes": []}
+    assert json.loads((tmp_path / "again.json").read_text()) == expected
     experts = guide.situation().experts
     assert {part.type for e in experts for part in e.transform.parts()} == set(TRANSFORMS)
     assert all(expert.name in str(explain(guide).to_json()) for expert in experts)
@@ -38,7 +41,7 @@ def test_an_editors_encoding_changes_nothing(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda g: g.update(format_version=2), "format version 2.*Upgrade"),
+        (lambda g: g.update(format_version=3), "format version 3.*Upgrade"),
         (lambda g: g.pop("robot"), "missing required field `robot`"),
         (lambda g: g["robot"]["lower"].pop(), "`lower` needs 6 values"),
         (lambda g: g["situations"].append(g["situations"][0]), "two situations are named '1'"),
