@@ -30,6 +30,7 @@ class _Numbers(click.ParamType):
     help="N, in the base frame, on the tool from 1 s on.",
 )
 @click.option("--situation", metavar="NAME", help="By default the first.")
+@click.option("--play", is_flag=True, help="Play the guide's motion from the first tick.")
 @click.option(
     "--gains-stop-at", type=float, default=math.inf, metavar="S", help="Send no gains from then on."
 )
@@ -41,6 +42,7 @@ def command(
     start: list[float] | None,
     push: list[float] | None,
     situation: str | None,
+    play: bool,
     gains_stop_at: float,
     config: str | None,
 ) -> None:
@@ -55,6 +57,7 @@ def command(
         start=start,
         push=push,
         situation=situation,
+        play=play,
         gains_stop_at=gains_stop_at,
         settings=poe_control.load_settings(config),
     )

@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import Settings
 from poe_control.control.targets import split_pose
-from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
@@ -89,16 +88,6 @@ class Lockstep:
         return Run(time, position, velocity, torque, point, rotation)
 
 
-def start_on_guide(guide: Guide, situation: str | None = None) -> Array:
-    """The most central of the demonstrations that are nearest to the guide."""
-    chosen = guide.situation(situation)
-    poses = typical_poses(chosen, guide.robot)
-    tracker = Tracker(chosen, guide.robot, Settings())
-    distances = np.array([tracker.distance(q) for q in poses])
-    near = poses[distances <= distances.min() + 1]
-    return near[np.argmin(np.linalg.norm(near - np.median(poses, axis=0), axis=1))]
-
-
 def simulate(
     guide: Guide | PathLike,
     *,
@@ -107,6 +96,7 @@ def simulate(
     push: Hand | ArrayLike | None = None,
     targets: Mapping[str, ArrayLike] | None = None,
     situation: str | None = None,
+    play: bool = False,
     gains_stop_at: float = math.inf,
     settings: Settings | None = None,
 ) -> Run:
@@ -120,6 +110,7 @@ def simulate(
             `tool_velocity`.
         targets: Where to send experts from 1 s on, as messages on /guide/targets would: each
             to a position or to (x, y, z, qx, qy, qz, qw).
+        play: Play the guide's motion from the first tick, as /guide/play does.
         gains_stop_at: The time from which no more gains reach the law, s.
     """
     guide, settings = load_guide(guide), settings or Settings()
@@ -131,9 +122,12 @@ def simulate(
         raise InputError(f"gains cannot stop at {gains_stop_at} s. Give a time from 0 on.")
     hand = push if callable(push) else _steady_hand(push)
     loop = GuideLoop(guide, settings, situation)
-    loop.enable()
+    if play:
+        loop.play()
+    else:
+        loop.enable()
     waiting = {expert: split_pose(pose) for expert, pose in (targets or {}).items()}
-    start = start_on_guide(guide, situation) if start is None else start
+    start = loop.start if start is None else start
     arm = SimulatedArm(guide.robot, msgspec.structs.replace(settings.law, gravity=False), start)
 
     def send(gains: Array) -> None:

@@ -8,9 +8,9 @@ from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
 from poe_control import explain, learn, simulate
+from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
-from poe_control.sim.lockstep import start_on_guide
 
 TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
 CENTRE = np.array([0.5, 0.0, 0.35])
@@ -46,7 +46,7 @@ def test_the_ball_stays_in_its_socket(pivot, push):
 
 @pytest.mark.parametrize("moment", np.eye(3), ids=str)
 def test_the_hand_turns_freely_about_the_ball_under_load(pivot, moment):
-    rig = scenes.lockstep(pivot, start=start_on_guide(pivot))
+    rig = scenes.lockstep(pivot, start=GuideLoop(pivot).start)
     arm, positions, turned = rig.arm, [], 0.0
     rig.run(1.0)
     arm.push([0, 0, -10], moment)

@@ -48,6 +48,7 @@ def test_a_target_that_is_no_pose_is_refused(guide_file):
         ("--start=0,0,0,0,0,0,0", "panda_joint4 at 0"),
         ("--start=0,0,0,nan,0,0,0", "panda_joint4 at nan"),
         ("--push=1,2", "Give three forces"),
+        ("--play", "no motion to play"),
         ("--push=a,b,c", "Give numbers with commas"),
         ("--seconds=-1", "cannot simulate -1.0 s"),
         ("--seconds=nan", "cannot simulate nan s"),
