@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import msgspec
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.control.law import make_law
 from poe_control.control.settings import Settings
 from poe_control.control.tracker import Tracker, typical_poses
@@ -13,7 +14,6 @@ from poe_control.control.transforms import experts_message, make_model
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
-from poe_control.guide.holding import Array
 from poe_control.guide.storage import load_guide
 from poe_control.guide.transforms import Pose
 from poe_control.robot.robot import Robot

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.control.lqt import Level
 from poe_control.control.mixture import MixtureCost
 from poe_control.control.movement import MovementCost
 from poe_control.control.quadratic import Cost, GaussianCost, Quadratic, WallCost
 from poe_control.guide import forms
 from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import Array, lever, wide_sigma
+from poe_control.guide.holding import lever, wide_sigma
 from poe_control.guide.transforms import Network, Spec
 from poe_control.robot.robot import Robot
 

@@ -6,6 +6,7 @@ import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.control.check import Check, check
 from poe_control.control.native import native
 from poe_control.control.settings import LqtSettings, Settings
@@ -13,7 +14,6 @@ from poe_control.control.targets import Target, placed_parts
 from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.guide.guide import Expert, Guide
-from poe_control.guide.holding import Array
 
 # Gains take about this long to reach the law and blend in, so they are solved for then, s.
 # Gains that lag resist each bend of a guide, and drive the arm along it.

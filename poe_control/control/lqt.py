@@ -17,9 +17,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dsyev
 
+from poe_control.arrays import Array
 from poe_control.control.riccati import feedback_gain, mass_gains
 from poe_control.control.settings import LqtSettings
-from poe_control.guide.holding import WIDE_LENGTH, Array
+from poe_control.guide.holding import WIDE_LENGTH
 from poe_control.robot.robot import Robot
 
 # A mode with less than this share of its level's largest eigenvalue counts as free.

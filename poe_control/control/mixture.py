@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg.lapack import dsyev
 
+from poe_control.arrays import Array
 from poe_control.control.quadratic import Cost, Quadratic, held_directions
 from poe_control.guide.forms import Mixture
-from poe_control.guide.holding import Array
 
 # Responsibilities are those of components blurred by this share of wide. So they change gently,
 # and a gap that is not wide, such as between the two ends of a lap, is bridged.

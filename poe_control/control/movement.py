@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.control.quadratic import Cost, Quadratic, held_directions
 from poe_control.guide.forms import ProMP, spline_basis
-from poe_control.guide.holding import Array
 
 _STEP = 1e-3  # s, for the rate.
 _PRECISIONS_A_BASIS = 4

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.guide.forms import Gaussian, Wall
-from poe_control.guide.holding import Array, Directions, directions
+from poe_control.guide.holding import Directions, directions
 
 # No direction counts as tighter than this share of wide: 0.4 mm, or a quarter of a degree.
 _TIGHTEST = 0.02

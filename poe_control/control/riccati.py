@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dgesv
 
-from poe_control.guide.holding import Array
+from poe_control.arrays import Array
 
 _MOST_DOUBLINGS = 20
 _TOLERANCE = 1e-7  # The error left after a change this small is about its square.

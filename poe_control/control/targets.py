@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
+from poe_control.arrays import Array
 from poe_control.control.costs import centre
 from poe_control.control.transforms import evaluate
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.guide import transforms as spec
 from poe_control.guide.guide import Expert
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 _FARTHEST = 100.0  # m

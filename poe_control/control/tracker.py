@@ -5,12 +5,12 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.control.costs import Costs
 from poe_control.control.lqt import Linearisation, Lqt, Solution
 from poe_control.control.settings import Settings
 from poe_control.control.transforms import experts_message, make_model
 from poe_control.guide.guide import Situation
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 # A level's spring force, as a share of the force limit: where damping sets in, and its most.

@@ -8,9 +8,9 @@ import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.control.native import description, native
 from poe_control.errors import InputError
-from poe_control.guide.holding import Array
 from poe_control.guide.transforms import Spec
 from poe_control.robot.robot import Robot
 

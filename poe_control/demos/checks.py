@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from poe_control.demos.table import Array, Rows, Table
+from poe_control.arrays import Array
+from poe_control.demos.table import Rows, Table
 from poe_control.errors import InputError
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning

@@ -4,8 +4,9 @@ import logging
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.demos import names
-from poe_control.demos.table import Array, Rows, Table
+from poe_control.demos.table import Rows, Table
 
 _log = logging.getLogger(__name__)
 _CENTURY = (0.9e9, 4.1e9)  # In seconds since 1970.

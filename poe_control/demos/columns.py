@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from poe_control.arrays import Array
 from poe_control.demos import names
 from poe_control.demos.checks import within_limits
 from poe_control.demos.clock import rises, ticks
 from poe_control.demos.header import column_list, find_family
-from poe_control.demos.table import Array, Table
+from poe_control.demos.table import Table
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.robot.robot import Robot
 

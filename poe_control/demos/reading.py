@@ -6,13 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.demos import limits, names
 from poe_control.demos.checks import check_positions
 from poe_control.demos.clock import clock_columns, seconds
 from poe_control.demos.columns import choose_columns
 from poe_control.demos.formats.detection import SUFFIXES, is_bag, open_table
 from poe_control.demos.recording import Recording
-from poe_control.demos.table import Array, NoPosesError, Table
+from poe_control.demos.table import NoPosesError, Table
 from poe_control.errors import InputError
 from poe_control.files import PathLike, reading
 from poe_control.robot.loading import load_robot

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from poe_control.arrays import Array
 from poe_control.demos import limits
 from poe_control.errors import InputError
 
-Array = NDArray[np.float64]
 PREVIEW_ROWS = 1000
 
 

@@ -7,13 +7,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
-
-Array = NDArray[np.float64]
 
 # A direction is free from these standard deviations up, and fully held up to half of them.
 WIDE_LENGTH = 0.02

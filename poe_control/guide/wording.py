@@ -6,9 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.coordinates import body_name, link_name, point_name
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 _ALIGNED = math.radians(0.5)  # A direction this close to an axis goes by the axis's name.

@@ -2,9 +2,7 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-from numpy.typing import NDArray
-
+from poe_control.arrays import Array
 from poe_control.errors import InputError
 from poe_control.experts.transforms import CustomFunctions
 from poe_control.files import PathLike
@@ -15,8 +13,6 @@ from poe_control.inference.banana import Bananas, fit_bananas
 from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
 from poe_control.inference.variational import fit_mixture
-
-Array = NDArray[np.float64]
 
 _PLACES = 1024
 _STEPS = 32

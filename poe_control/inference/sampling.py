@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
 import torch
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from torch import Tensor
 
+from poe_control.arrays import Array
 from poe_control.errors import InputError
 from poe_control.experts.algebra import tensor, uniform
 from poe_control.experts.movement import basis_at
@@ -22,8 +22,6 @@ from poe_control.inference.annealing import draw
 from poe_control.inference.modes import modes_from
 from poe_control.inference.products import product_of, with_targets
 from poe_control.inference.seeding import seeded
-
-Array = NDArray[np.float64]
 
 # Resampling makes relatives of samples, so a population is far larger than what is taken from it.
 _POPULATION = 16384

@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
 from scipy.spatial.distance import cdist
 
+from poe_control.arrays import Array
 from poe_control.guide.forms import spline_basis
 from poe_control.guide.geometry.frames import across
-from poe_control.guide.holding import Array
 
 _VERTICES = 160
 _STEPS = 8

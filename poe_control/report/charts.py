@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from poe_control.guide.holding import Array
+from poe_control.arrays import Array
 from poe_control.guide.wording import number
 from poe_control.report.fit import Comparison
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio
 
+from poe_control.arrays import Array
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Wall
@@ -14,7 +15,7 @@ from poe_control.guide.geometry.coordinates import coordinates
 from poe_control.guide.geometry.frames import across
 from poe_control.guide.geometry.track import Track, track
 from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import Array, directions, wide_sigma
+from poe_control.guide.holding import directions, wide_sigma
 from poe_control.guide.transforms import Matrix
 from poe_control.report.scene import thinned
 from poe_control.robot.robot import Robot

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pinocchio
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.sketch import flatten, sketch
 from poe_control.guide.geometry.track import track
 from poe_control.guide.guide import Situation
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 _MOST_DOTS = 300

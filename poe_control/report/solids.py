@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry.frames import across, unit
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 _LIGHT, _DARK = (0.9, 0.9, 0.9), (0.25, 0.25, 0.27)

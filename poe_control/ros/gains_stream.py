@@ -9,9 +9,9 @@ from rclpy.node import Node
 from sensor_msgs.msg import JointState
 from std_msgs.msg import Float64MultiArray, MultiArrayDimension, MultiArrayLayout
 
+from poe_control.arrays import Array
 from poe_control.control.loop import GuideLoop, floating_gains
 from poe_control.errors import InputError
-from poe_control.guide.holding import Array
 from poe_control.ros import topics
 from poe_control.ros.state_feed import StateFeed, read_state
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from visualization_msgs.msg import Marker
 
-from poe_control.guide.holding import Array
+from poe_control.arrays import Array
 
 _SHAPE = mujoco.mjtGeom
 _GRID = (0.45, 0.47, 0.5, 1.0)

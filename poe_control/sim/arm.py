@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.control.law import make_law
 from poe_control.control.settings import LawSettings
 from poe_control.errors import InputError
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 try:

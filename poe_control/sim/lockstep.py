@@ -9,13 +9,13 @@ import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import Settings
 from poe_control.control.targets import split_pose
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
-from poe_control.guide.holding import Array
 from poe_control.guide.storage import load_guide
 from poe_control.sim.arm import SimulatedArm
 

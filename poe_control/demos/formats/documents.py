@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.demos import limits
 from poe_control.demos.formats.cells import number
 from poe_control.demos.formats.datasets import Dataset, table_of
-from poe_control.demos.table import Array, NoPosesError, State, StateTable, Table
+from poe_control.demos.table import NoPosesError, State, StateTable, Table
 from poe_control.errors import InputError
 from poe_control.text_file import open_text
 from poe_control.yaml_file import MAX_DEPTH, read_yaml_documents

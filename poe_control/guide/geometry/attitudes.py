@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.guide.geometry.band import Band, upright
 from poe_control.guide.geometry.frames import (
@@ -13,7 +14,7 @@ from poe_control.guide.geometry.frames import (
     unit,
 )
 from poe_control.guide.geometry.shapes import Aim, Attitude, Direction, Orientation
-from poe_control.guide.holding import WIDE_ANGLE, Array
+from poe_control.guide.holding import WIDE_ANGLE
 
 # Held entries of a rotation matrix always leak a little into a turn that was shown free.
 _FELT_TURN = 3 * WIDE_ANGLE

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from poe_control.guide.holding import Array, directions
+from poe_control.arrays import Array
+from poe_control.guide.holding import directions
 
 _LOOSE = 0.5  # The share of its spring below which a direction is called loosely held.
 

@@ -5,12 +5,13 @@ from itertools import combinations
 import numpy as np
 from numpy.linalg import norm
 
+from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, ProMP, spline_basis
 from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.frames import View, unit
 from poe_control.guide.geometry.shapes import Curve, Place, Point, Surface
-from poe_control.guide.holding import WIDE_LENGTH, Array
+from poe_control.guide.holding import WIDE_LENGTH
 
 _SPAN = np.sqrt(3)  # Points spread evenly along a stretch reach this many σ from its middle.
 _BLUR = WIDE_LENGTH / 4  # Control passes from one component to the next as if blurred by this.

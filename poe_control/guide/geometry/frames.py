@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
-from poe_control.guide.holding import Array
 
 
 def unit(vector: ArrayLike) -> Array:

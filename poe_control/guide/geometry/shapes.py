@@ -10,7 +10,7 @@ from typing import Literal
 
 import msgspec
 
-from poe_control.guide.holding import Array
+from poe_control.arrays import Array
 from poe_control.guide.transforms import ZERO, Vector3
 
 Unit = Literal["m", "rad", ""]

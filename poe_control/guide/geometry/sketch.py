@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.frames import across
 from poe_control.guide.geometry.track import track
 from poe_control.guide.guide import Situation
-from poe_control.guide.holding import Array
 from poe_control.robot.robot import Robot
 
 _BALL = 0.009  # Radius of a marked point, m.

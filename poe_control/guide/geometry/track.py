@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry.shapes import Shape
-from poe_control.guide.holding import Array
 from poe_control.guide.transforms import Matrix
 
 

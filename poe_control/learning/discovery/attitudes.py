@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from scipy.spatial.transform import Rotation
 
+from poe_control.arrays import Array
 from poe_control.guide.geometry.frames import across
 from poe_control.guide.holding import WIDE_ANGLE
 from poe_control.learning.discovery.constraint import (
-    Array,
     Constraint,
     Deviation,
     Names,

@@ -7,16 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from poe_control.arrays import Array
 from poe_control.experts.distributions.base import FLOOR
 from poe_control.learning.discovery import likelihood
-from poe_control.learning.discovery.constraint import (
-    HELD,
-    Array,
-    Constraint,
-    Deviation,
-    Mask,
-    Poses,
-)
+from poe_control.learning.discovery.constraint import HELD, Constraint, Deviation, Mask, Poses
 from poe_control.learning.discovery.places import Fitter
 from poe_control.learning.strays import FEWEST_TO_JUDGE, standing_apart, stray_limit, worst_tenth
 

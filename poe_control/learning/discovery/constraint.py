@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from poe_control.arrays import Array
+
 Mask = NDArray[np.bool_]
 
 HELD = 0.6  # The largest σ of a constraint, as a share of a wide one.

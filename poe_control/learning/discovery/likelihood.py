@@ -9,7 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from poe_control.learning.discovery.constraint import Array, Poses
+from poe_control.arrays import Array
+from poe_control.learning.discovery.constraint import Poses
 
 _STEPS = 20
 _MOST_POSES = 60

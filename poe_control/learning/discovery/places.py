@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.guide.holding import WIDE_LENGTH
 from poe_control.learning.discovery.constraint import (
     HELD,
-    Array,
     Constraint,
     Deviation,
     Names,

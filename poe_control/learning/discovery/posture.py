@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import fdtri
 
+from poe_control.arrays import Array
 from poe_control.guide.holding import wide_sigma
 from poe_control.guide.transforms import Joints
-from poe_control.learning.discovery.constraint import Array
 from poe_control.robot.robot import Robot
 
 _STILL = 0.1  # As a share of a wide σ. Holding a joint that moved less hinders nothing.

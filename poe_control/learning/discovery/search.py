@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.optimize import leastsq
 
-from poe_control.learning.discovery.constraint import Array
+from poe_control.arrays import Array
 
 _POLISHED = 2
 

@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from poe_control.learning.discovery.constraint import Array
+from poe_control.arrays import Array
 
 _LARGEST_RADIUS = 1.5  # m. Anything flatter is a plane or a line.
 

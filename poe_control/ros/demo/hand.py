@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pinocchio
 
-from poe_control.guide.holding import Array
+from poe_control.arrays import Array
 from poe_control.sim.arm import SimulatedArm
 
 HEIGHT = 0.3  # Of the level plane, m.

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.guide.guide import Guide
-from poe_control.guide.holding import Array
 
 
 @dataclass(frozen=True)
