@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import eye, tensor
-from poe_control.experts.densities import Gaussian
+from poe_control.experts.densities import GaussianDensity
 from poe_control.experts.product import Expert, Product
 from poe_control.experts.transforms.base import Linearised, Transform
 from poe_control.guide.forms import ProMP, spline_basis
@@ -70,7 +70,7 @@ def movement_product(
         covariance = torch.kron(fit @ fit.mT, tensor(form.noise))
         if form.weight_covariance is not None:
             covariance += refine @ tensor(form.weight_covariance) @ refine.mT
-        density = Gaussian.of(refine @ tensor(form.weights).flatten(), covariance)
+        density = GaussianDensity.of(refine @ tensor(form.weights).flatten(), covariance)
         experts.append(Expert(Along(transform, basis, fit), density, priority))
     for expert in poses.experts:
         experts += [

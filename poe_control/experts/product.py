@@ -9,7 +9,7 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, eye, tensor, uniform
-from poe_control.experts.densities import Density, Wall
+from poe_control.experts.densities import Density, WallDensity
 from poe_control.experts.densities.base import Quadratic
 from poe_control.experts.small_matrices import congruence, inverse, times
 from poe_control.experts.transforms.base import Linearised, Transform
@@ -87,9 +87,9 @@ class Product:
         return replace(self, experts=[self.experts[m] for m in kept])
 
     @cached_property
-    def limits(self) -> Wall:
+    def limits(self) -> WallDensity:
         sigma = _LIMIT_SOFTNESS * (self.upper - self.lower)
-        wall = Wall(self.lower + 3 * sigma, self.upper - 3 * sigma, sigma)
+        wall = WallDensity(self.lower + 3 * sigma, self.upper - 3 * sigma, sigma)
         return wall.blurred(tensor(self.limit_blur))
 
     def uniform(self, count: int, generator: torch.Generator) -> Tensor:
@@ -163,7 +163,7 @@ class Product:
 
     def _takes_room(self, m: int) -> bool:
         """A wall is an inequality, which leaves every direction to lower priorities."""
-        return not isinstance(self.experts[m].density, Wall)
+        return not isinstance(self.experts[m].density, WallDensity)
 
 
 def _explained(features: Tensor, weights: Tensor, columns: Tensor) -> Tensor:

@@ -11,7 +11,7 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import apply, eye, normal
-from poe_control.experts.densities import Mixture
+from poe_control.experts.densities import MixtureDensity
 from poe_control.experts.product import Product
 
 _SAMPLES = 32  # For each component, in each step.
@@ -27,7 +27,7 @@ class Bananas:
     bend: Tensor
 
     @staticmethod
-    def straight(mixture: Mixture) -> "Bananas":
+    def straight(mixture: MixtureDensity) -> "Bananas":
         """The same distribution, with each component's first axis along its length."""
         variances, axes = torch.linalg.eigh(mixture.components.covariance)
         factor, mean = (axes * variances.sqrt()[:, None]).flip(2), mixture.components.mean

@@ -13,7 +13,7 @@ from torch import Tensor
 from torch.nn.functional import one_hot
 
 from poe_control.experts.algebra import eye, moments
-from poe_control.experts.densities import Gaussian, Mixture
+from poe_control.experts.densities import GaussianDensity, MixtureDensity
 from poe_control.experts.product import Product
 from poe_control.inference.blurring import Blurring
 from poe_control.inference.chains import Chains
@@ -34,7 +34,7 @@ _CHUNK = 2048  # Rows at a time, so that the work stays in the processor's cache
 
 @dataclass(frozen=True)
 class Proposal:
-    mixture: Mixture
+    mixture: MixtureDensity
     blur: float
 
     def weighted(
@@ -98,7 +98,7 @@ def _scouts(
     return q[height > height.max() - product.dof - 4]
 
 
-def _refit(q: Tensor) -> Mixture:
+def _refit(q: Tensor) -> MixtureDensity:
     """A few steps of expectation maximisation, from centres spread out among the rows."""
     distance, centres = torch.full_like(q[:, 0], torch.inf), [q[0]]
     while len(centres) < _COMPONENTS // 4:  # The farthest rows: no small mode is left without.
@@ -113,18 +113,20 @@ def _refit(q: Tensor) -> Mixture:
         counts, means, covariances = moments(q, shares + 1e-9)
         pooled = torch.tensordot(counts / len(q), covariances, 1) + ridge
         covariances = 1.1 * covariances + 3 * pooled / (counts[:, None, None] + 3)
-        mixture = Mixture((counts + 8).log().log_softmax(0), Gaussian.of(means, covariances))
+        mixture = MixtureDensity(
+            (counts + 8).log().log_softmax(0), GaussianDensity.of(means, covariances)
+        )
         shares = mixture.shares(q)[1]
     return mixture
 
 
-def _with_tails(mixture: Mixture) -> Mixture:
+def _with_tails(mixture: MixtureDensity) -> MixtureDensity:
     """Add a wider copy of each component, so that no importance weight is huge."""
     parts, share, widening = mixture.components, 0.25, 1.7
-    both = Gaussian(
+    both = GaussianDensity(
         parts.mean.repeat(2, 1),
         torch.cat([parts.root, parts.root / widening]),
         torch.cat([parts.log_det, parts.log_det - parts.mean.shape[1] * math.log(widening)]),
     )
     shares = [mixture.log_weights + math.log(each) for each in (1 - share, share)]
-    return Mixture(torch.cat(shares), both)
+    return MixtureDensity(torch.cat(shares), both)

@@ -12,7 +12,7 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import apply, diagonal, eye, inverse_root, normal, tensor
-from poe_control.experts.densities import Gaussian, Mixture
+from poe_control.experts.densities import GaussianDensity, MixtureDensity
 from poe_control.experts.product import Product
 from poe_control.inference.chains import Chains
 
@@ -24,14 +24,14 @@ _BIRTH_INTERVAL = 4
 
 def fit_mixture(
     product: Product, places: Tensor, generator: torch.Generator, *, components: int, steps: int
-) -> Mixture:
+) -> MixtureDensity:
     """Components are born at `places`, points in the product's modes, in the first half."""
     chains, births = Chains(generator), max(1, steps // 2 // _BIRTH_INTERVAL)
     for _ in range(4):  # The chains' reach tells how large a new component may be.
         chains.move(product, places[:64], 2)
     local = product.local(places)
     root = torch.linalg.cholesky(local.metric + eye(product.dof) / chains.reach**2).mT
-    candidates = Gaussian(places, root, diagonal(root).log().sum(1))
+    candidates = GaussianDensity(places, root, diagonal(root).log().sum(1))
 
     mixture = None
     for step in range(steps):
@@ -45,7 +45,9 @@ def fit_mixture(
     return mixture
 
 
-def _grow(mixture: Mixture | None, candidates: Gaussian, heights: Tensor, wanted: int) -> Mixture:
+def _grow(
+    mixture: MixtureDensity | None, candidates: GaussianDensity, heights: Tensor, wanted: int
+) -> MixtureDensity:
     """Drop dead components, then add one at a time where the product most exceeds the mixture."""
     places, root = candidates.mean, candidates.root
     log_weight = tensor([-math.log(4 * wanted)])
@@ -62,16 +64,16 @@ def _grow(mixture: Mixture | None, candidates: Gaussian, heights: Tensor, wanted
         covered = covered.logaddexp(mixture.log_density(places))
     for _ in range(wanted):
         best = int((heights - covered).argmax())
-        born = Gaussian(places[best], root[best], candidates.log_det[best])
+        born = GaussianDensity(places[best], root[best], candidates.log_det[best])
         parts.append((log_weight, born.mean[None], born.root[None], born.log_det[None]))
         covered = covered.logaddexp(log_weight + born.log_density(places))
     log_weights, *fields = map(torch.cat, zip(*parts, strict=True))
-    return Mixture(log_weights.log_softmax(0), Gaussian(*fields))
+    return MixtureDensity(log_weights.log_softmax(0), GaussianDensity(*fields))
 
 
 def _improve(
-    product: Product, mixture: Mixture, generator: torch.Generator, largest: float
-) -> Mixture:
+    product: Product, mixture: MixtureDensity, generator: torch.Generator, largest: float
+) -> MixtureDensity:
     """One step of every component and of the weights, of size `largest` at most."""
     old = mixture.components
     count, dof = old.mean.shape
@@ -97,11 +99,11 @@ def _improve(
     chosen = (divergence > _TRUST).sum(0).clamp_max(len(sizes) - 1), torch.arange(count)
     precision, shift = precision[chosen], shift[chosen]
 
-    components = Gaussian(
+    components = GaussianDensity(
         old.mean + apply(factor @ axes, shift),
         precision.sqrt()[..., None] * axes.mT @ old.root,
         old.log_det + precision.log().sum(1) / 2,
     )
     # The floor lets a component come back once it has found its place.
     log_weights = (mixture.log_weights + largest * reward).log_softmax(0).clamp_min(2 * _DEAD)
-    return Mixture(log_weights, components)
+    return MixtureDensity(log_weights, components)

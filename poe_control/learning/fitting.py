@@ -7,8 +7,8 @@ import torch
 
 from poe_control.errors import InputError
 from poe_control.experts.algebra import tensor
-from poe_control.experts.distributions import Gaussian, ProMP
-from poe_control.experts.distributions.mixture import Mixture
+from poe_control.experts.distributions import GaussianFamily, ProMPFamily
+from poe_control.experts.distributions.mixture import MixtureFamily
 from poe_control.experts.transforms import CustomFunctions
 from poe_control.guide import transforms
 from poe_control.learning.evidence import Evidence
@@ -19,7 +19,9 @@ from poe_control.robot.kinematics import Kinematics
 
 def planned_experts(task: Task) -> list[ExpertTask]:
     """The task's experts, with all that have `components` made into one mixture."""
-    mixed = [e for e in task.experts if isinstance(e.family, Gaussian) and e.family.components > 1]
+    mixed = [
+        e for e in task.experts if isinstance(e.family, GaussianFamily) and e.family.components > 1
+    ]
     if not mixed:
         return task.experts
     with located(task.source):
@@ -40,8 +42,8 @@ def fit_independently(
     fits = []
     for expert in experts:
         static = (
-            replace(expert, family=Gaussian(mean="learn"))
-            if isinstance(expert.family, ProMP)
+            replace(expert, family=GaussianFamily(mean="learn"))
+            if isinstance(expert.family, ProMPFamily)
             else expert
         )
         with located(f"{source}: expert {expert.name!r}"):
@@ -50,14 +52,14 @@ def fit_independently(
 
 
 def _merge(experts: Sequence[ExpertTask]) -> ExpertTask:
-    parts = tuple(e.family for e in experts if isinstance(e.family, Gaussian))
+    parts = tuple(e.family for e in experts if isinstance(e.family, GaussianFamily))
     if len({(part.components, e.priority) for part, e in zip(parts, experts, strict=True)}) > 1:
         raise InputError(
             "all experts with `components` must agree on that number and on `priority`."
         )
-    if any(type(part) is not Gaussian or part.mean not in (None, "learn") for part in parts):
+    if any(type(part) is not GaussianFamily or part.mean not in (None, "learn") for part in parts):
         raise InputError("`components` needs a `gaussian` whose `mean` is learned.")
-    family = Mixture(parts=parts)
+    family = MixtureFamily(parts=parts)
     if len(experts) == 1:
         return replace(experts[0], family=family)
     if any(expert.network for expert in experts):

@@ -10,9 +10,9 @@ from torch import Tensor
 
 from poe_control.errors import InputError
 from poe_control.experts.algebra import normal, tensor
-from poe_control.experts.distributions import Family, Gaussian
+from poe_control.experts.distributions import Family, GaussianFamily
 from poe_control.experts.distributions.base import Parameter, Space, given, starting_values
-from poe_control.experts.distributions.mixture import Mixture
+from poe_control.experts.distributions.mixture import MixtureFamily
 from poe_control.experts.distributions.normal import Normal
 from poe_control.experts.product import Expert
 from poe_control.experts.transforms import CustomFunctions, build_transform
@@ -69,7 +69,7 @@ def fit_expert(
         smooth = (
             isinstance(task.family, Normal) and task.family.__struct_config__.tag != "uni_gauss"
         )
-        family = task.family if smooth else Gaussian(mean="learn")
+        family = task.family if smooth else GaussianFamily(mean="learn")
         parameters = _refine(space, family, parameters, poses, generator)
 
     if task.network is not None:
@@ -92,14 +92,14 @@ def _values(space: Space, parameters: Mapping[str, Parameter], arms: Sequence[Ar
 
 def _without_gaps(family: Family, values: list[Tensor]) -> list[Tensor]:
     """The values of each situation or, for a mixture along a spline, that spline's points."""
-    parts = family.parts if isinstance(family, Mixture) else (family,)
-    if not any(isinstance(part, Gaussian) and (part.spline or part.closed) for part in parts):
+    parts = family.parts if isinstance(family, MixtureFamily) else (family,)
+    if not any(isinstance(part, GaussianFamily) and (part.spline or part.closed) for part in parts):
         return values
     from poe_control.learning.path import filled_in
 
     first = parts[0]
     if not (
-        isinstance(first, Gaussian)
+        isinstance(first, GaussianFamily)
         and first.components > 1
         and first.spline
         and values[0].shape[1] == 3

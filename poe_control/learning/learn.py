@@ -14,7 +14,7 @@ from tqdm import tqdm
 from poe_control import __version__
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.algebra import tensor
-from poe_control.experts.distributions import ProMP
+from poe_control.experts.distributions import ProMPFamily
 from poe_control.experts.transforms import CustomFunctions
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
@@ -112,7 +112,9 @@ class _Learner:
         self.generator, self.custom, self.bar = generator, custom, bar
         self.notes: list[str] = []
         self.experts = planned_experts(task)
-        self.promps = [expert.name for expert in self.experts if isinstance(expert.family, ProMP)]
+        self.promps = [
+            expert.name for expert in self.experts if isinstance(expert.family, ProMPFamily)
+        ]
         self.strays = [part.poses[:0] for part in evidence]
 
     def run(self, model: Model, method: Method, trainer: WarmTrainer, seed: int) -> Guide:

@@ -13,7 +13,7 @@ from torch import Tensor
 
 from poe_control.errors import InputError
 from poe_control.experts.algebra import covariance
-from poe_control.experts.densities import Gaussian
+from poe_control.experts.densities import GaussianDensity
 from poe_control.experts.distributions.base import FLOOR
 from poe_control.learning.joint import Trained
 from poe_control.learning.model import Model
@@ -93,6 +93,6 @@ def _likeness(
         for m in experts:
             mean, floor = drawn[m].mean(0), 8 * FLOOR * model.fits[m].space.wide([shown[m]])
             spread = covariance(drawn[m] - mean) + torch.diag(floor.square())
-            score += Gaussian.of(mean, spread).log_density(shown[m])
+            score += GaussianDensity.of(mean, spread).log_density(shown[m])
         scores.append(score)
     return torch.cat(scores)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import fdtri
 
 from poe_control.experts.algebra import tensor
-from poe_control.experts.densities import Gaussian
+from poe_control.experts.densities import GaussianDensity
 from poe_control.guide.holding import directions
 from poe_control.learning.evidence import Evidence
 from poe_control.learning.independent import Fit
@@ -84,14 +84,16 @@ def _surprise(
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """For each judge and pose: the squared deviation in σ, and over how many directions."""
     first = min(fit.priority for fit in fits)
-    judges = [f for f in fits if f.priority == first and isinstance(f.start(0).density, Gaussian)]
+    judges = [
+        f for f in fits if f.priority == first and isinstance(f.start(0).density, GaussianDensity)
+    ]
     squares = np.zeros((len(judges), sum(len(part.poses) for part in evidence)))
     counts, end = squares.copy(), 0
     for s, part in enumerate(evidence):
         rows, arm = slice(end, end := end + len(part.poses)), kinematics(tensor(part.poses))
         for m, fit in enumerate(judges):
             transform, density, _ = fit.start(s)
-            assert isinstance(density, Gaussian)
+            assert isinstance(density, GaussianDensity)
             with torch.no_grad():
                 y, jacobian = transform.linearise(arm)
             axes = directions(density.covariance.numpy(), fit.space.wide([y]).numpy())

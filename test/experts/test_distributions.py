@@ -6,9 +6,16 @@ from scipy.spatial.transform import Rotation
 
 from poe_control.experts import densities
 from poe_control.experts.algebra import tensor
-from poe_control.experts.distributions import Bingham, Gaussian, MatrixNormal, ProMP, UniGauss, Wall
+from poe_control.experts.distributions import (
+    Bingham,
+    GaussianFamily,
+    MatrixNormal,
+    ProMPFamily,
+    UniGauss,
+    WallFamily,
+)
 from poe_control.experts.distributions.base import Space, starting_values
-from poe_control.experts.distributions.mixture import Mixture
+from poe_control.experts.distributions.mixture import MixtureFamily
 from poe_control.experts.transforms import build_transform
 from poe_control.guide import transforms as spec
 
@@ -45,14 +52,16 @@ def test_a_gaussian_fits_the_sample_moments_and_has_scipys_density(fit, rng, str
         "diagonal": np.diag(np.diag(full)),
         "full": full,
     }
-    density = fit(Gaussian(covariance=structure), POSITION, y)
+    density = fit(GaussianFamily(covariance=structure), POSITION, y)
     reference = stats.multivariate_normal(y.mean(0), expected[structure])
     assert np.allclose(density.log_density(tensor(y)), reference.logpdf(y))
 
 
 def test_three_poses_do_not_give_an_infinite_stiffness(fit, rng):
     assert (
-        torch.linalg.eigvalsh(fit(Gaussian(), POSITION, rng.normal(size=(3, 3))).covariance)[0]
+        torch.linalg.eigvalsh(fit(GaussianFamily(), POSITION, rng.normal(size=(3, 3))).covariance)[
+            0
+        ]
         > 0.005**2
     )
 
@@ -62,7 +71,7 @@ def test_low_rank_plus_diagonal_is_recovered(fit, rng):
     true = factor @ factor.T + np.diag(rng.uniform(0.1, 0.5, 7))
     y = rng.multivariate_normal(np.zeros(7), true, 20000)
     assert np.allclose(
-        fit(Gaussian(covariance="low_rank", rank=2), JOINTS, y).covariance, true, atol=0.12
+        fit(GaussianFamily(covariance="low_rank", rank=2), JOINTS, y).covariance, true, atol=0.12
     )
 
 
@@ -107,7 +116,7 @@ def test_bingham_with_position_keeps_its_marginal_and_finds_the_link(fit, rng):
 
 def test_a_wall_is_a_normal_cdf_at_the_edge_of_the_poses(fit, rng):
     y = rng.uniform(0.2, 0.6, (300, 3))
-    density = fit(Wall(upper=None, sigma=0.01), POSITION, y)
+    density = fit(WallFamily(upper=None, sigma=0.01), POSITION, y)
     probes = rng.uniform(0, 0.4, (50, 3))
     assert np.allclose(
         density.log_density(tensor(probes)), stats.norm.logcdf(probes, y.min(0), 0.01).sum(1)
@@ -124,8 +133,8 @@ def test_uni_gauss_ignores_the_poses_that_break_it(fit, rng):
 
 def test_a_mixture_of_products_keeps_its_experts_independent_within_a_component(fit, rng):
     y = np.concatenate([rng.normal(0, 0.05, (300, 10)), rng.normal(1, 0.1, (100, 10))])
-    parts = (Gaussian(components=2), Gaussian(components=2, covariance="diagonal"))
-    density = fit(Mixture(parts=parts), spec.Stack(of=[POSITION, JOINTS]), y)
+    parts = (GaussianFamily(components=2), GaussianFamily(components=2, covariance="diagonal"))
+    density = fit(MixtureFamily(parts=parts), spec.Stack(of=[POSITION, JOINTS]), y)
     form = density.export()
     assert form.weights == pytest.approx([0.75, 0.25], abs=0.01)
     assert not np.any([np.array(part.covariance)[:3, 3:] for part in form.components])
@@ -139,7 +148,7 @@ def test_a_mixture_of_products_keeps_its_experts_independent_within_a_component(
 def test_a_promp_has_the_movements_mean_and_spread_at_each_time(rng):
     time = np.linspace(0, 1, 100)
     y = (np.sin(3 * time) + rng.normal(0, 0.1, (200, 1)) * time)[..., None]
-    form = ProMP().fit_movements(tensor(y), 2.0, tensor([0.02]))
+    form = ProMPFamily().fit_movements(tensor(y), 2.0, tensor([0.02]))
     for step in (20, 60, 99):
         at = form.at(2 * time[step])
         assert at.mean[0] == pytest.approx(y[:, step].mean(), abs=1e-3)
@@ -147,9 +156,9 @@ def test_a_promp_has_the_movements_mean_and_spread_at_each_time(rng):
 
 
 FAMILIES = [
-    *(Gaussian(covariance=structure) for structure in ("isotropic", "full", "low_rank")),
-    *(Gaussian(sigma=0.1), MatrixNormal(shape=(4, 3)), Bingham(), Wall(), UniGauss()),
-    Mixture(parts=(Gaussian(components=3),)),
+    *(GaussianFamily(covariance=structure) for structure in ("isotropic", "full", "low_rank")),
+    *(GaussianFamily(sigma=0.1), MatrixNormal(shape=(4, 3)), Bingham(), WallFamily(), UniGauss()),
+    MixtureFamily(parts=(GaussianFamily(components=3),)),
 ]
 
 

@@ -11,7 +11,7 @@ from poe_control.guide import forms
 
 
 @dataclass(frozen=True)
-class Gaussian(Density):
+class GaussianDensity(Density):
     """N(y | mean, (rootᵀ root)⁻¹). `log_det` is log |det root|."""
 
     mean: Tensor
@@ -19,9 +19,9 @@ class Gaussian(Density):
     log_det: Tensor
 
     @staticmethod
-    def of(mean: Tensor, covariance: Tensor) -> "Gaussian":
+    def of(mean: Tensor, covariance: Tensor) -> "GaussianDensity":
         root = inverse_root(covariance)
-        return Gaussian(mean, root, root.diagonal(dim1=-2, dim2=-1).log().sum(-1))
+        return GaussianDensity(mean, root, root.diagonal(dim1=-2, dim2=-1).log().sum(-1))
 
     @cached_property
     def precision(self) -> Tensor:
@@ -44,8 +44,8 @@ class Gaussian(Density):
         gradient = apply(self.precision, error)
         return Quadratic(self.log_peak - (error * gradient).sum(-1) / 2, gradient, self.precision)
 
-    def blurred(self, sigma: Tensor) -> "Gaussian":
-        return Gaussian.of(self.mean, self.covariance + torch.diag(sigma.square()))
+    def blurred(self, sigma: Tensor) -> "GaussianDensity":
+        return GaussianDensity.of(self.mean, self.covariance + torch.diag(sigma.square()))
 
     def export(self) -> forms.Gaussian:
         return forms.Gaussian(mean=self.mean.tolist(), covariance=self.covariance.tolist())

@@ -6,16 +6,16 @@ from torch import Tensor
 
 from poe_control.experts.algebra import apply, normal, uniform
 from poe_control.experts.densities.base import Density, Quadratic
-from poe_control.experts.densities.gaussian import Gaussian
+from poe_control.experts.densities.gaussian import GaussianDensity
 from poe_control.guide import forms
 
 
 @dataclass(frozen=True)
-class Mixture(Density):
+class MixtureDensity(Density):
     """Σₖ πₖ Nₖ(y). `log_weights` is (K,), and `components` has the leading dimension K."""
 
     log_weights: Tensor
-    components: Gaussian
+    components: GaussianDensity
 
     @cached_property
     def _polynomial(self) -> tuple[Tensor, Tensor, Tensor]:
@@ -53,8 +53,8 @@ class Mixture(Density):
         curvature = torch.tensordot(shares, self.components.precision, 1)
         return Quadratic(log_density, shares @ self._polynomial[1] - apply(curvature, y), curvature)
 
-    def blurred(self, sigma: Tensor) -> "Mixture":
-        return Mixture(self.log_weights, self.components.blurred(sigma))
+    def blurred(self, sigma: Tensor) -> "MixtureDensity":
+        return MixtureDensity(self.log_weights, self.components.blurred(sigma))
 
     def sample(self, count: int, generator: torch.Generator) -> Tensor:
         """Stratified: each component gets its share of the rows, which come in its order."""

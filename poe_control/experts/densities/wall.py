@@ -14,7 +14,7 @@ _CLEAR = 7.0
 
 
 @dataclass(frozen=True)
-class Wall(Density):
+class WallDensity(Density):
     """Πᵢ Φ((yᵢ − lowerᵢ) / σᵢ) Φ((upperᵢ − yᵢ) / σᵢ)."""
 
     lower: Tensor
@@ -48,8 +48,8 @@ class Wall(Density):
         local = self.separable(y)
         return local._replace(curvature=torch.diag_embed(local.curvature))
 
-    def blurred(self, sigma: Tensor) -> "Wall":
-        return Wall(self.lower, self.upper, torch.hypot(self.sigma, sigma))
+    def blurred(self, sigma: Tensor) -> "WallDensity":
+        return WallDensity(self.lower, self.upper, torch.hypot(self.sigma, sigma))
 
     def export(self) -> forms.Wall:
         lower, upper = (

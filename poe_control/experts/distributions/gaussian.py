@@ -21,10 +21,10 @@ def fixed(name: str, covariance: torch.Tensor) -> covariances.Fixed:
     return covariances.Fixed(covariance)
 
 
-class Gaussian(Normal, frozen=True, kw_only=True, tag="gaussian"):
+class GaussianFamily(Normal, frozen=True, kw_only=True, tag="gaussian"):
     """N(mean, Σ). `covariance` is Σ or its structure; `sigma` gives a diagonal one outright.
 
-    With `components`, the expert is part of a mixture of products: see `mixture.Mixture`. They
+    With `components`, the expert is part of a mixture of products: see `mixture.MixtureFamily`. They
     are laid along a `spline` of that many control points, open or `closed`, if one is asked for.
     """
 

@@ -19,7 +19,7 @@ from poe_control.experts import densities
 from poe_control.experts.algebra import moments
 from poe_control.experts.distributions.base import Family, Parameter, Space, starting_values
 from poe_control.experts.distributions.covariances import prefixed
-from poe_control.experts.distributions.gaussian import Gaussian
+from poe_control.experts.distributions.gaussian import GaussianFamily
 from poe_control.experts.transforms.base import within
 
 # A component sees few poses, so its floor is high: 2 mm, for a position.
@@ -28,10 +28,10 @@ _EM_STEPS = 40
 _WIDENING = -4.0  # The log of the share of variance that is added at the start: all but none.
 
 
-class Mixture(Family, frozen=True, kw_only=True):
+class MixtureFamily(Family, frozen=True, kw_only=True):
     """`parts` are the Gaussians of the transforms in a stack, or the one of any other transform."""
 
-    parts: tuple[Gaussian, ...]
+    parts: tuple[GaussianFamily, ...]
 
     def _spaces(self, space: Space) -> list[Space]:
         if len(self.parts) == 1:
@@ -78,7 +78,7 @@ class Mixture(Family, frozen=True, kw_only=True):
             parameters |= prefixed(str(i), fitted)
         return parameters
 
-    def density(self, space: Space, parameters: Mapping[str, Tensor]) -> densities.Mixture:
+    def density(self, space: Space, parameters: Mapping[str, Tensor]) -> densities.MixtureDensity:
         means, rows, log_dets, before = [], [], [], 0
         batch = parameters["logits"].shape
         for i, (part, inner) in enumerate(zip(self.parts, self._spaces(space), strict=True)):
@@ -90,10 +90,10 @@ class Mixture(Family, frozen=True, kw_only=True):
             padding = (before, space.size - before - inner.size)
             rows.append(pad(root.expand(*batch, -1, -1), padding))
             before += inner.size
-        joint = densities.Gaussian(
+        joint = densities.GaussianDensity(
             torch.cat(means, -1), torch.cat(rows, -2), torch.stack(log_dets).sum(0)
         )
-        return densities.Mixture(parameters["logits"].log_softmax(-1), joint)
+        return densities.MixtureDensity(parameters["logits"].log_softmax(-1), joint)
 
 
 def _clusters(y: Tensor, count: int) -> Tensor:

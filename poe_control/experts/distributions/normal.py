@@ -7,7 +7,7 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import diagonal, tensor
-from poe_control.experts.densities import Density, Gaussian
+from poe_control.experts.densities import Density, GaussianDensity
 from poe_control.experts.distributions.base import FLOOR, Choice, Family, Parameter, Space
 from poe_control.experts.distributions.covariances import Diagonal, Isotropic, Structure
 
@@ -67,14 +67,14 @@ class Normal(Family, frozen=True, kw_only=True):
     def density(self, space: Space, parameters: Mapping[str, Tensor]) -> Density:
         return self.gaussian(space, parameters)
 
-    def gaussian(self, space: Space, parameters: Mapping[str, Tensor]) -> Gaussian:
+    def gaussian(self, space: Space, parameters: Mapping[str, Tensor]) -> GaussianDensity:
         mean, (root, log_det) = parameters["mean"], self.structure(space).root(parameters)
         if "first_mean" in parameters:
             # A wide expert acts as a tilt, mean / σ². Its best mean runs away as σ grows, so
             # move the mean with σ², which makes that ridge of the likelihood straight.
             growth = (parameters["first_root"] / diagonal(root)).square()
             mean = parameters["first_mean"].lerp(mean, (1 + growth) / 2)
-        return Gaussian(self._placed(space, mean), root, log_det)
+        return GaussianDensity(self._placed(space, mean), root, log_det)
 
     def _average(self, name: str, sums: Tensor, counts: Tensor) -> Tensor:
         return sums / counts if name in self.per_situation else (sums.sum(0) / counts.sum())[None]

@@ -12,7 +12,7 @@ from poe_control.guide import forms
 _FLOOR = 1 / 10
 
 
-class ProMP(Family, frozen=True, kw_only=True, tag="promp"):
+class ProMPFamily(Family, frozen=True, kw_only=True, tag="promp"):
     """A probabilistic movement primitive (Paraschos et al., 2013), on `basis` cubic B-splines."""
 
     basis: Annotated[int, msgspec.Meta(ge=4, le=30)] = 8

@@ -9,13 +9,13 @@ from torch.nn.functional import logsigmoid
 from poe_control.experts import densities
 from poe_control.experts.algebra import tensor
 from poe_control.experts.distributions.base import Parameter, Space, starting_values
-from poe_control.experts.distributions.gaussian import Gaussian
+from poe_control.experts.distributions.gaussian import GaussianFamily
 
 # The "uniform" part is a Gaussian this many times wider than wide: 0.5 m, for a position.
 _BREADTH = 25
 
 
-class UniGauss(Gaussian, frozen=True, kw_only=True, tag="uni_gauss"):
+class UniGauss(GaussianFamily, frozen=True, kw_only=True, tag="uni_gauss"):
     """A Gaussian that holds with probability `weight`, and is otherwise all but uniform."""
 
     weight: Annotated[float, msgspec.Meta(gt=0, lt=1)] | Literal["learn"] = "learn"
@@ -36,18 +36,18 @@ class UniGauss(Gaussian, frozen=True, kw_only=True, tag="uni_gauss"):
             ]
         return parameters
 
-    def density(self, space: Space, parameters: Mapping[str, Tensor]) -> densities.Mixture:
+    def density(self, space: Space, parameters: Mapping[str, Tensor]) -> densities.MixtureDensity:
         held, breadth, logit = (
             self.gaussian(space, parameters),
             parameters["breadth"],
             parameters["logit"],
         )
-        both = densities.Gaussian(
+        both = densities.GaussianDensity(
             torch.stack([held.mean, held.mean], -2),
             torch.stack(torch.broadcast_tensors(held.root, torch.diag(1 / breadth)), -3),
             torch.stack(torch.broadcast_tensors(held.log_det, -breadth.log().sum()), -1),
         )
-        return densities.Mixture(logsigmoid(torch.cat([logit, -logit], -1)), both)
+        return densities.MixtureDensity(logsigmoid(torch.cat([logit, -logit], -1)), both)
 
 
 def _densest_third(y: Tensor) -> Tensor:

@@ -9,7 +9,7 @@ from poe_control.experts import densities
 from poe_control.experts.distributions.base import Choice, Family, Parameter, Space
 
 
-class Wall(Family, frozen=True, kw_only=True, tag="wall"):
+class WallFamily(Family, frozen=True, kw_only=True, tag="wall"):
     """Flat between `lower` and `upper`, with edges of width `sigma`. A null bound is absent."""
 
     lower: Choice | None = "learn"
@@ -42,6 +42,6 @@ class Wall(Family, frozen=True, kw_only=True, tag="wall"):
         return Parameter(extremes, 3 * space.wide(values))
 
     def density(self, space: Space, parameters: Mapping[str, Tensor]) -> densities.Density:
-        return densities.Wall(
+        return densities.WallDensity(
             parameters["lower"], parameters["upper"], parameters["log_sigma"].exp()
         )
