@@ -13,8 +13,8 @@ POSTURE = {
     "transform": {"type": "joints"},
     "distribution": {"type": "gaussian", "covariance": "diagonal"},
 }
-PLACES = ("point", "line", "plane", "sphere", "circle", "path")
-ATTITUDES = ("orientation", "axis", "pointing")
+POSITIONS = ("point", "line", "plane", "sphere", "circle", "path")
+ORIENTATIONS = ("orientation", "axis", "pointing")
 Z = np.array([0.0, 0.0, 1.0])
 
 
@@ -80,7 +80,7 @@ class Shown:
 
 
 def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radians(1)):  # noqa: B008
-    """Poses that hold these kinds of PLACES, ATTITUDES and `joint`, with noise on each axis."""
+    """Poses that hold these kinds of POSITIONS, ORIENTATIONS and `joint`, with noise on each axis."""
     rest = robot.home if robot.dof == 7 else [0, 0.4, 1.5, -0.3, 1.4, 0]
     while True:
         offset = rng.uniform([-0.06, -0.06, 0.03], [0.06, 0.06, 0.18]) if tool else np.zeros(3)
@@ -92,9 +92,9 @@ def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radian
         poses = []
         for _ in range(count + count // 2):
             q = start + rng.normal(0, 0.3, robot.dof)
-            if set(kinds) & {*PLACES, *ATTITUDES}:
-                position = centre + axes @ (size * _place(kinds, rng))
-                wanted = _attitude(kinds, rng, rotation, target - position)
+            if set(kinds) & {*POSITIONS, *ORIENTATIONS}:
+                position = centre + axes @ (size * _position(kinds, rng))
+                wanted = _orientation(kinds, rng, rotation, target - position)
                 wanted = turn(rng.normal(0, tilt, 3)) @ wanted
                 q = hand.reach(q, position + rng.normal(0, noise, 3), wanted)
             elif joint is not None:
@@ -105,10 +105,10 @@ def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radian
                 return Shown(np.array(poses), offset, centre, axes, joint)
 
 
-def _place(kinds, rng):
+def _position(kinds, rng):
     u, v, w = rng.uniform(-1, 1, 3)
     around = np.array([np.cos(np.pi * u), np.sin(np.pi * u), 0])
-    places = {
+    positions = {
         "point": np.zeros(3),
         "line": [u, 0, 0],
         "plane": [u, v, 0],
@@ -116,10 +116,10 @@ def _place(kinds, rng):
         "circle": around,
         "path": [1.3 * u, 0.4 * np.sin(np.pi * u), 0.4 * u * u],
     }
-    return np.array(next((places[kind] for kind in kinds if kind in places), [u, v, w]))
+    return np.array(next((positions[kind] for kind in kinds if kind in positions), [u, v, w]))
 
 
-def _attitude(kinds, rng, rotation, ray):
+def _orientation(kinds, rng, rotation, ray):
     if "orientation" in kinds:
         return rotation
     spun = rotation @ turn(Z * rng.uniform(-1, 1))

@@ -19,7 +19,7 @@ def test_joint_training_tells_a_target_of_the_joints_from_one_of_the_tip():
 
 
 def test_priorities_recover_what_the_first_target_masks():
-    for errors in run("masked_wishes"):
+    for errors in run("hidden_objectives"):
         assert errors["joint"] < errors["independent"] / 3
 
 

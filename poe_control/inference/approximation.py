@@ -14,7 +14,7 @@ from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
 from poe_control.inference.variational import fit_mixture
 
-_PLACES = 1024
+_SEEDS = 1024
 _STEPS = 32
 
 
@@ -57,9 +57,9 @@ def approximate(
         raise InputError("`components` and `n` must be at least 1.")
     product = product_of(load_guide(guide), situation, custom)
     with seeded(seed) as generator:
-        places = draw(product, _PLACES, generator).pick(_PLACES)
+        seeds = draw(product, _SEEDS, generator).pick(_SEEDS)
         mixture = Bananas.straight(
-            fit_mixture(product, places, generator, components=components, steps=_STEPS)
+            fit_mixture(product, seeds, generator, components=components, steps=_STEPS)
         )
         if banana:
             mixture = fit_bananas(product, mixture, generator)

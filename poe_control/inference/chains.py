@@ -12,7 +12,7 @@ from poe_control.experts.small_matrices import inverse_factor, times
 
 _PULL = 0.8
 _ACCEPTANCE = 0.4
-_DOUBT = 6.0  # nats
+_LARGEST_GAP = 6.0  # nats
 
 
 class _State(NamedTuple):
@@ -84,7 +84,7 @@ def _rise(here: _State, there: _State) -> Tensor:
     change = there.guarded - here.guarded
     first, last = ((state.multipliers * change).sum(1) for state in (here, there))
     rise = there.log_density - here.log_density - (first + last) / 2
-    return rise.masked_fill_((first - last).abs() > _DOUBT, -torch.inf)
+    return rise.masked_fill_((first - last).abs() > _LARGEST_GAP, -torch.inf)
 
 
 def _damped(product: Product, q: Tensor, reach: float) -> Local:

@@ -151,13 +151,15 @@ class _Planner:
             q = basis @ free[repeated]
             tool = self.tool(q)
             terms = self.product.terms(q)
-            astray = ((self.floors - terms).relu().sum(1) - 0.03 * terms.sum(1)).mean()
+            violation = ((self.floors - terms).relu().sum(1) - 0.03 * terms.sum(1)).mean()
             pace = tool.diff(dim=0).norm(dim=1) * _POINTS_AN_INTERVAL / limits.tool
             excess = (limits.usage(free[repeated]) - _MARGIN).relu().square().sum(1).mean()
             excess = excess + (pace - 1).relu().square().mean()
             # The constraints tighten late, once the trajectory has spread out.
             weight = 0.01 ** min(1, 1.5 * remaining)
-            loss = self.divergence(tool if self.in_task else q) + weight * (astray + 300 * excess)
+            loss = self.divergence(tool if self.in_task else q) + weight * (
+                violation + 300 * excess
+            )
             optimiser.zero_grad()
             loss.backward()
             optimiser.step()

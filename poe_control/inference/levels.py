@@ -32,12 +32,12 @@ def _fade_in(product: Product, population: Population) -> None:
         values = product.values(q)
         terms = product.terms(q, values)[:, lowest]
         weights = population.log_weights.exp()
-        wish = product.unexplained(values, weights, terms, torch.tensor(lowest)).sum(1)
+        objective = product.unexplained(values, weights, terms, torch.tensor(lowest)).sum(1)
         step = 1 - power
-        while efficiency(step * wish) < _KEPT and stage < _MOST_STAGES - 1:
+        while efficiency(step * objective) < _KEPT and stage < _MOST_STAGES - 1:
             step *= 0.8
         power += step
-        population.reweight(step * wish)
+        population.reweight(step * objective)
         if power > 1 - 1e-9:
             break
         population.refresh(replace(product, power=power), _STEPS)

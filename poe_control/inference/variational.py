@@ -23,15 +23,15 @@ _BIRTH_INTERVAL = 4
 
 
 def fit_mixture(
-    product: Product, places: Tensor, generator: torch.Generator, *, components: int, steps: int
+    product: Product, seeds: Tensor, generator: torch.Generator, *, components: int, steps: int
 ) -> MixtureDensity:
-    """Components are born at `places`, points in the product's modes, in the first half."""
+    """Components are born at `seeds`, points in the product's modes, in the first half."""
     chains, births = Chains(generator), max(1, steps // 2 // _BIRTH_INTERVAL)
     for _ in range(4):  # The chains' reach tells how large a new component may be.
-        chains.move(product, places[:64], 2)
-    local = product.local(places)
+        chains.move(product, seeds[:64], 2)
+    local = product.local(seeds)
     root = torch.linalg.cholesky(local.metric + eye(product.dof) / chains.reach**2).mT
-    candidates = GaussianDensity(places, root, diagonal(root).log().sum(1))
+    candidates = GaussianDensity(seeds, root, diagonal(root).log().sum(1))
 
     mixture = None
     for step in range(steps):
@@ -49,10 +49,10 @@ def _grow(
     mixture: MixtureDensity | None, candidates: GaussianDensity, heights: Tensor, wanted: int
 ) -> MixtureDensity:
     """Drop dead components, then add one at a time where the product most exceeds the mixture."""
-    places, root = candidates.mean, candidates.root
+    seeds, root = candidates.mean, candidates.root
     log_weight = tensor([-math.log(4 * wanted)])
     # Where the mixture is all but zero, only the product's height counts.
-    covered = (candidates.log_peak.median() + log_weight - places.shape[1] - 4).expand(len(places))
+    covered = (candidates.log_peak.median() + log_weight - seeds.shape[1] - 4).expand(len(seeds))
 
     parts: list[tuple[Tensor, ...]] = []
     if mixture is not None:
@@ -61,12 +61,12 @@ def _grow(
             (mixture.log_weights[alive], old.mean[alive], old.root[alive], old.log_det[alive])
         )
         wanted -= int(alive.sum())
-        covered = covered.logaddexp(mixture.log_density(places))
+        covered = covered.logaddexp(mixture.log_density(seeds))
     for _ in range(wanted):
         best = int((heights - covered).argmax())
-        born = GaussianDensity(places[best], root[best], candidates.log_det[best])
+        born = GaussianDensity(seeds[best], root[best], candidates.log_det[best])
         parts.append((log_weight, born.mean[None], born.root[None], born.log_det[None]))
-        covered = covered.logaddexp(log_weight + born.log_density(places))
+        covered = covered.logaddexp(log_weight + born.log_density(seeds))
     log_weights, *fields = map(torch.cat, zip(*parts, strict=True))
     return MixtureDensity(log_weights.log_softmax(0), GaussianDensity(*fields))
 

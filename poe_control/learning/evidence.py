@@ -32,23 +32,23 @@ class Evidence:
 
     Attributes:
         poses: (N, dof), thinned.
-        places: Where each pose came from, in words.
-        worth: (N,). How much of an independent observation each pose is.
+        origins: Where each pose came from, in words.
+        weights: (N,). How much of an independent observation each pose is.
     """
 
     name: str
     recordings: list[Recording]
     poses: NDArray[np.float64]
-    places: list[str]
-    worth: NDArray[np.float64]
+    origins: list[str]
+    weights: NDArray[np.float64]
 
     def keeping(self, mask: NDArray[np.bool_]) -> "Evidence":
-        places = [place for place, kept in zip(self.places, mask, strict=True) if kept]
-        return replace(self, poses=self.poses[mask], places=places, worth=self.worth[mask])
+        origins = [origin for origin, kept in zip(self.origins, mask, strict=True) if kept]
+        return replace(self, poses=self.poses[mask], origins=origins, weights=self.weights[mask])
 
 
-def mean_worth(evidence: Sequence[Evidence]) -> float:
-    return float(np.concatenate([part.worth for part in evidence]).mean())
+def mean_weight(evidence: Sequence[Evidence]) -> float:
+    return float(np.concatenate([part.weights for part in evidence]).mean())
 
 
 def gather(
@@ -94,20 +94,20 @@ def _from_array(demo: ArrayLike, source: str, robot: Robot, degrees: bool) -> li
 
 
 def _thinned(name: str, recordings: list[Recording]) -> Evidence:
-    poses, places, worth = [], [], []
+    poses, origins, weights = [], [], []
     for recording in recordings:
         rows = thin(recording.positions)
         poses.append(recording.positions[rows])
-        places += [recording.place(row) for row in rows]
+        origins += [recording.place(row) for row in rows]
         length = np.linalg.norm(np.diff(poses[-1], axis=0), axis=1).sum()
         independent = (
             FEWEST_POSES + length / _INDEPENDENT if is_motion(recording.positions) else np.inf
         )
-        worth.append(np.full(len(rows), min(1, independent / len(rows))))
-    if len(places) < FEWEST_POSES:
+        weights.append(np.full(len(rows), min(1, independent / len(rows))))
+    if len(origins) < FEWEST_POSES:
         sources = ", ".join(dict.fromkeys(recording.source for recording in recordings))
         raise InputError(
-            f"{sources}: too few poses: {len(places)} that differ. Learning needs at least "
+            f"{sources}: too few poses: {len(origins)} that differ. Learning needs at least "
             f"{FEWEST_POSES}, and does best with 15 to 30."
         )
-    return Evidence(name, recordings, np.concatenate(poses), places, np.concatenate(worth))
+    return Evidence(name, recordings, np.concatenate(poses), origins, np.concatenate(weights))

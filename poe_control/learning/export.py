@@ -22,7 +22,7 @@ def experts_of(model: Model, trained: Trained, situation: int) -> list[Expert]:
             for name, blocks in fit.covariances.items()
         }
         if trained.fisher is not None and "mean" not in errors and model.learns(m, "mean"):
-            covariance = (model.worth * trained.fisher + eye(model.size)).inverse()
+            covariance = (model.sample_weight * trained.fisher + eye(model.size)).inverse()
             errors["mean"] = model.standard_error(covariance, m, "mean", situation)
         experts.append(
             Expert(

@@ -78,7 +78,7 @@ def train_jointly(
         trainer.retreat()
         here = trainer.posterior.estimate(trainer.result.theta)
         slope = trainer.slope(here)
-        mismatch = slope.promise / count
+        mismatch = slope.decrement / count
         if round_ == 0 or mismatch < least:
             best, least = trainer.snapshot(converged=False), mismatch
         elif not mismatch < max(_LOST, 2 * least):
@@ -174,7 +174,7 @@ class _Trainer:
             self.result.gain.append(0.0)
             return here
         result, count, gradient = self.result, self.posterior.count, slope.gradient
-        result.mismatch.append(slope.promise / count)
+        result.mismatch.append(slope.decrement / count)
         self.progress(result.mismatch[-1])
 
         for damping in (4**power for power in range(8)):

@@ -19,14 +19,14 @@ from poe_control.experts.transforms import CustomFunctions
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
 from poe_control.inference.seeding import seeded
-from poe_control.learning import doubts, export, joint
-from poe_control.learning.evidence import Demo, Evidence, gather, mean_worth
+from poe_control.learning import export, identifiability, joint
+from poe_control.learning.evidence import Demo, Evidence, gather, mean_weight
 from poe_control.learning.fitting import fit_independently, planned_experts
 from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
 from poe_control.learning.movements import fit_movements
+from poe_control.learning.outliers import Masks, find_outliers
 from poe_control.learning.priorities import rank
-from poe_control.learning.strays import Masks, find_strays
 from poe_control.learning.task import Task, load_task, located
 from poe_control.learning.warm_start import WarmStart, WarmTrainer, trainer_for
 from poe_control.robot.kinematics import Kinematics
@@ -85,14 +85,14 @@ def learn(
         seeded(seed) as generator,
         tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False, delay=0.5) as bar,
     ):
-        kinematics, strays = Kinematics(robot), None
+        kinematics, outliers = Kinematics(robot), None
         if given is None:
             from poe_control.learning.discovery.choice import find_task
 
             found = find_task(kinematics, evidence)
-            given, strays = load_task(found.document, robot), found.strays
+            given, outliers = load_task(found.document, robot), found.outliers
         learner = _Learner(given, kinematics, evidence, generator, custom, bar)
-        guide = learner.run(learner.start(strays), method, trainer, seed)
+        guide = learner.run(learner.start(outliers), method, trainer, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
@@ -115,7 +115,7 @@ class _Learner:
         self.promps = [
             expert.name for expert in self.experts if isinstance(expert.family, ProMPFamily)
         ]
-        self.strays = [part.poses[:0] for part in evidence]
+        self.outliers = [part.poses[:0] for part in evidence]
 
     def run(self, model: Model, method: Method, trainer: WarmTrainer, seed: int) -> Guide:
         if self.promps and method == "contrastive_divergence":
@@ -136,7 +136,7 @@ class _Learner:
             )
 
         situations = [self._situation(model, trained, method, s) for s in range(len(demos))]
-        self.notes += doubts.notes(model.fits, self.evidence)
+        self.notes += identifiability.notes(model.fits, self.evidence)
         recordings = [recording for part in self.evidence for recording in part.recordings]
         training = Training(
             version=__version__,
@@ -157,25 +157,25 @@ class _Learner:
             self.experts, self.task.source, self.kinematics, evidence, self.generator, self.custom
         )
 
-    def start(self, strays: Masks | None) -> Model:
-        """The independent fits, without the strays. Those are looked for unless given."""
+    def start(self, outliers: Masks | None) -> Model:
+        """The independent fits, without the outliers. Those are looked for unless given."""
         fits = None
         # A pose may rightly be off an expert that might be the one to give way.
-        if strays is None and not any(e.priority is None or e.network for e in self.experts):
+        if outliers is None and not any(e.priority is None or e.network for e in self.experts):
             fits = self._fit(self.evidence)
-            strays = find_strays(self.kinematics, self.evidence, fits, self._fit)
-        for s, (part, mask) in enumerate(zip(self.evidence, strays or (), strict=False)):
-            self.strays[s], self.evidence[s] = part.poses[mask], part.keeping(~mask)
+            outliers = find_outliers(self.kinematics, self.evidence, fits, self._fit)
+        for s, (part, mask) in enumerate(zip(self.evidence, outliers or (), strict=False)):
+            self.outliers[s], self.evidence[s] = part.poses[mask], part.keeping(~mask)
             for row in np.flatnonzero(mask):
                 self.notes.append(
-                    f"The pose at {part.places[row]} does not fit the others, and was left out."
+                    f"The pose at {part.origins[row]} does not fit the others, and was left out."
                 )
                 fits = None
         fits = fits or self._fit(self.evidence)
         return Model(
             self.kinematics,
-            [doubts.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
-            mean_worth(self.evidence),
+            [identifiability.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
+            mean_weight(self.evidence),
         )
 
     def _train(self, model: Model, method: Method, trainer: WarmTrainer) -> joint.Trained:
@@ -203,7 +203,7 @@ class _Learner:
             name=part.name,
             experts=experts,
             demonstrations=export.rows(part.poses),
-            strays=export.rows(self.strays[s]),
+            strays=export.rows(self.outliers[s]),
             samples=export.rows(trained.populations[s].pick(_STORED_SAMPLES))
             if trained.populations
             else [],

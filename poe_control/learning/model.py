@@ -16,10 +16,12 @@ from poe_control.robot.kinematics import Kinematics
 
 
 class Model:
-    """`worth` is how much of an independent observation a pose is. Priors count more by that."""
+    """`sample_weight` is the share of an independent observation that one pose is."""
 
-    def __init__(self, kinematics: Kinematics, fits: Sequence[Fit], worth: float = 1.0) -> None:
-        self.kinematics, self.worth = kinematics, worth
+    def __init__(
+        self, kinematics: Kinematics, fits: Sequence[Fit], sample_weight: float = 1.0
+    ) -> None:
+        self.kinematics, self.sample_weight = kinematics, sample_weight
         self.fits = list(fits)
         self._slots: dict[tuple[int, str], Tensor] = {}
         owners: list[int] = []

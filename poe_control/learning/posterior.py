@@ -57,7 +57,7 @@ class Slope:
         return self.of_likelihood + self.of_prior
 
     @property
-    def promise(self) -> float:
+    def decrement(self) -> float:
         """What a whole Newton step would gain, in nats."""
         newton = torch.linalg.solve(self.fisher + self.prior_curvature, self.gradient)
         return float(self.gradient @ newton) / 2
@@ -80,7 +80,7 @@ class Posterior:
         origin = demos[0].new_zeros(model.size)
         first = min(fit.priority for fit in model.fits)
         self._shares = 1 / tensor(
-            [_allowance(fit, first, model.worth * self.count) for fit in model.fits]
+            [_allowance(fit, first, model.sample_weight * self.count) for fit in model.fits]
         )
         self._unstrained = sum(
             self._fit(model.product(origin, s), pool) for s, pool in enumerate(self.pools)
@@ -98,7 +98,7 @@ class Posterior:
             strain -= self._fit(product, pool)
             log_weights.append(drawn.log_softmax(0))
             effective.append(efficiency(drawn) * len(drawn) / pool.latest)
-        log_prior = -(float(theta @ theta) + strain * strain) / 2 / self.model.worth
+        log_prior = -(float(theta @ theta) + strain * strain) / 2 / self.model.sample_weight
         return Estimate(theta, log_likelihood, log_prior, strain, log_weights, min(effective))
 
     def slope(self, estimate: Estimate) -> Slope:
@@ -117,4 +117,6 @@ class Posterior:
         relief = torch.cat(own).mean(0) * self._shares[model.owners]
         of_prior = estimate.strain * relief - theta
         curvature = eye(model.size) + 2 * torch.outer(relief, relief)
-        return Slope(gradient, fisher, of_prior / model.worth, curvature / model.worth)
+        return Slope(
+            gradient, fisher, of_prior / model.sample_weight, curvature / model.sample_weight
+        )

@@ -20,7 +20,7 @@ from poe_control.learning.model import Model
 
 _MOST = 3
 # An order wins only by this many standard errors, and by this many nats a pose.
-_CLEAR, _WORTH = 2.0, 0.25
+_CLEAR, _LEAST_LEAD = 2.0, 0.25
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,8 @@ def rank(
     rivals = [
         i
         for i, lead in enumerate(leads)
-        if lead.mean() <= max(_WORTH, _CLEAR * lead.std() / (model.worth * len(lead)) ** 0.5)
+        if lead.mean()
+        <= max(_LEAST_LEAD, _CLEAR * lead.std() / (model.sample_weight * len(lead)) ** 0.5)
     ]
     chosen = rivals[0]  # Among equals, the order nearest to that of the task file.
     names = [
@@ -77,7 +78,7 @@ def _orders(model: Model, unranked: Sequence[int]) -> Iterator[Model]:
             replace(fit, priority=priorities.get(m, fit.priority))
             for m, fit in enumerate(model.fits)
         ]
-        yield Model(model.kinematics, fits, model.worth)
+        yield Model(model.kinematics, fits, model.sample_weight)
 
 
 def _likeness(

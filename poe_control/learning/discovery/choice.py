@@ -13,7 +13,7 @@ from poe_control.learning.discovery.candidates import Candidate, fit_candidate, 
 from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry, rounded
 from poe_control.learning.discovery.places import Fitter, place_candidates
 from poe_control.learning.discovery.posture import least_sigma
-from poe_control.learning.evidence import Evidence, mean_worth
+from poe_control.learning.evidence import Evidence, mean_weight
 from poe_control.robot.kinematics import Kinematics
 from poe_control.robot.structure import flange
 
@@ -29,7 +29,7 @@ class Found:
     """A task, as in a task file, and for each situation which poses it leaves out."""
 
     document: dict[str, Any]
-    strays: list[Mask]
+    outliers: list[Mask]
 
 
 def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
@@ -53,10 +53,10 @@ def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
         {"least_sigma": rounded(poses.least_sigma)} if chosen and poses.least_sigma.any() else {}
     )
     experts.append(entry("posture", {"type": "joints"}, "diagonal", **floor))
-    strays = np.zeros(len(everything), dtype=bool)
+    outliers = np.zeros(len(everything), dtype=bool)
     for candidate in chosen:
-        strays[used] |= candidate.strays
-    return Found({"experts": experts}, [strays[g] for g in everything.groups()])
+        outliers[used] |= candidate.outliers
+    return Found({"experts": experts}, [outliers[g] for g in everything.groups()])
 
 
 def _tight(kinds: Iterable[tuple[Fitter, ...]], poses: Poses) -> Iterator[Candidate]:
@@ -82,7 +82,7 @@ def _poses(kinematics: Kinematics, names: Names, evidence: Sequence[Evidence]) -
         rotation=rotation,
         jacobian=jacobian,
         situation=np.repeat(np.arange(len(evidence)), [len(part.poses) for part in evidence]),
-        worth=mean_worth(evidence),
+        sample_weight=mean_weight(evidence),
         tool=(tips[0] - position[0]) @ rotation[0],
         tool_axis=arm.pose(names.tool).rotation[0, :, 2].numpy() @ rotation[0],
         loops=bool(away[np.argmax(away > 0.5 * away.max()) :].min() < _CLOSE * away.max()),

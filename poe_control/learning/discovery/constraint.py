@@ -20,7 +20,7 @@ class Poses:
 
     Attributes:
         situation: (N,). The index of each pose's situation, in order.
-        worth: How much of an independent observation a pose is, on average.
+        sample_weight: How much of an independent observation a pose is, on average.
         tool, tool_axis: The tool centre point and its z axis, in the flange's frame.
         loops: Whether a motion, if these are one, goes over its own track again.
         least_sigma: (dof,). Of the posture expert.
@@ -31,7 +31,7 @@ class Poses:
     rotation: Array
     jacobian: Array
     situation: NDArray[np.intp]
-    worth: float
+    sample_weight: float
     tool: Array
     tool_axis: Array
     loops: bool

@@ -46,7 +46,7 @@ def place_candidates(poses: Poses) -> Iterator[tuple[Fitter, Fitter]]:
     for kind in _SHAPES:
         yield partial(_on_shape, kind, False), partial(_on_shape, kind, True)
     # Any one motion is a path. It is meant as one only if it goes over its own track.
-    if poses.worth == 1 or poses.loops:
+    if poses.sample_weight == 1 or poses.loops:
         fewest = min(group.sum() for group in poses.groups())
         for count, closed in (
             (5, False),
@@ -137,7 +137,7 @@ def _entries(
     match shapes[0]:
         case Path() as path:
             count, spline = path.length / _COMPONENT_LENGTH, {}
-            if poses.worth == 1:
+            if poses.sample_weight == 1:
                 spline = {"spline": len(path.controls), "closed": path.closed}
             else:  # A motion leaves no gaps, and shows finer bends than the spline has.
                 count = min(count, *(group.sum() / 4 for group in poses.groups()))

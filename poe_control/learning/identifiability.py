@@ -71,7 +71,7 @@ def _information(
             change = (tensor(p.scale) * step)[p.row(s)]
             moved = residual(starts | {name: starts[name] + change}) if change.any() else base
             columns.append((moved - base) / _STEP)
-    slopes = torch.stack(columns, 2) * tensor(part.worth).sqrt()[:, None, None]
+    slopes = torch.stack(columns, 2) * tensor(part.weights).sqrt()[:, None, None]
     transform, density, _ = fit.start(s)
     weighted = density.quadratic(transform.value(arm)).curvature @ slopes
     return slopes.flatten(0, 1).mT @ weighted.flatten(0, 1)

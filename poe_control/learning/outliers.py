@@ -17,9 +17,9 @@ from poe_control.robot.kinematics import Kinematics
 Masks = list[NDArray[np.bool_]]
 
 FEWEST_TO_JUDGE = 8  # With fewer poses in a situation, none can be called the odd one.
-_MOST = 0.1  # The share of poses that may be strays.
-_FALSE_ALARM = 1e-4  # The nominal chance of calling any pose of a Gaussian recording a stray.
-_APART = 1.5  # Strays lie this many times as far out as any other pose. Else they are a tail.
+_MOST = 0.1  # The share of poses that may be outliers.
+_FALSE_ALARM = 1e-4  # The nominal chance of calling any pose of a Gaussian recording an outlier.
+_APART = 1.5  # Outliers lie this many times as far out as any other pose. Else they are a tail.
 _SUSPECT = 3.0  # σ. With every pose nearer than this, there is nothing to look into.
 
 
@@ -31,8 +31,8 @@ def worst_tenth(score: NDArray[np.float64], sizes: Sequence[int]) -> NDArray[np.
     return worst
 
 
-def stray_limit(directions: ArrayLike, freedom: int, count: int) -> NDArray[np.float64]:
-    """The squared deviation in σ, summed over some directions, beyond which a pose is a stray.
+def outlier_limit(directions: ArrayLike, freedom: int, count: int) -> NDArray[np.float64]:
+    """The squared deviation in σ, summed over some directions, beyond which a pose is an outlier.
 
     σ was estimated with these degrees of `freedom`, and `count` poses are judged.
     """
@@ -40,28 +40,28 @@ def stray_limit(directions: ArrayLike, freedom: int, count: int) -> NDArray[np.f
 
 
 def standing_apart(score: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """The strays, given each pose's squared deviation as a share of its `stray_limit`."""
+    """The outliers, given each pose's squared deviation as a share of its `outlier_limit`."""
     falling = np.sort(score)[::-1]
     gaps = (falling[:-1] > 1) & (falling[:-1] > _APART**2 * falling[1:])
     return score >= falling[:-1][gaps].min(initial=np.inf)
 
 
-def find_strays(
+def find_outliers(
     kinematics: Kinematics,
     evidence: Sequence[Evidence],
     fits: Sequence[Fit],
     refit: Callable[[Sequence[Evidence]], Sequence[Fit]],
 ) -> Masks:
-    """For each situation, which poses are strays.
+    """For each situation, which poses are outliers.
 
-    The worst tenth is set aside and the rest fitted again. A pose is a stray if it then lies
+    The worst tenth is set aside and the rest fitted again. A pose is an outlier if it then lies
     implausibly far out along a direction that is held, and apart from the others. Only experts of
-    the first priority judge, since the others are meant to give way. A motion has no strays: it
+    the first priority judge, since the others are meant to give way. A motion has no outliers: it
     cannot jump.
     """
     ends = np.cumsum([len(part.poses) for part in evidence])
     eligible = np.concatenate(
-        [(part.worth == 1) & (len(part.poses) >= FEWEST_TO_JUDGE) for part in evidence]
+        [(part.weights == 1) & (len(part.poses) >= FEWEST_TO_JUDGE) for part in evidence]
     )
     score = _surprise(kinematics, evidence, fits, held_only=False)[0].max(0, initial=0) * eligible
     if score.max() < _SUSPECT**2:
@@ -74,7 +74,7 @@ def find_strays(
             for part, mask in zip(evidence, np.split(~aside, ends[:-1]), strict=True)
         ]
         squares, held = _surprise(kinematics, evidence, refit(kept), held_only=True)
-        limits = stray_limit(np.maximum(held, 1), (~aside).sum() - 4 * len(evidence), len(score))
+        limits = outlier_limit(np.maximum(held, 1), (~aside).sum() - 4 * len(evidence), len(score))
         score = (squares / limits).max(0, initial=0) * eligible
     return np.split(aside & standing_apart(score), ends[:-1])
 
