@@ -10,7 +10,7 @@ REQUIREMENTS := import tomli; p = tomli.load(open("pyproject.toml", "rb")); \
 CONFIGURE = $(BIN)/cmake -S . -G Ninja --log-level=ERROR -Wno-dev -Wno-deprecated \
 	-DPOE_CONTROL_ROS=OFF -DPOE_CONTROL_TESTS=ON -DPython3_EXECUTABLE=$(abspath $(BIN)/python) \
 	-DCMAKE_PREFIX_PATH="$(SITE)/cmeel.prefix;$(SITE)"
-BENCH := OMP_NUM_THREADS=1 PYTHONPATH=test:benchmarks:examples
+BENCH := OMP_NUM_THREADS=1
 
 export PATH := $(abspath $(BIN)):$(PATH)
 
@@ -60,7 +60,7 @@ bench: build build/peers/installed build/gmmvi/installed
 	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python
 
 experiments: build build/peers/installed
-	$(BENCH) build/peers/bin/python -m paper
+	$(BENCH) build/peers/bin/python -m benchmarks.paper
 	$(BENCH) $(BIN)/python benchmarks/discovery.py
 
 build/peers/installed: $(VENV)/installed

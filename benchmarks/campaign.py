@@ -1,6 +1,6 @@
-"""The safety campaign: seeded random episodes, as test/episodes.py makes them.
+"""The safety campaign: seeded random episodes, as testing/episodes.py makes them.
 
-Usage: PYTHONPATH=test campaign.py [EPISODES [FIRST_SEED]]. It exits with 1 if any has a violation.
+Usage: campaign.py [EPISODES [FIRST_SEED]]. It exits with 1 if any has a violation.
 It also measures how well a plane holds with friction in the joints.
 """
 
@@ -9,12 +9,12 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 
 import numpy as np
-import scenes
-from episodes import episode
 from tqdm import tqdm
 
 from poe_control import load_robot
 from poe_control.sim.arm import Flaws
+from poe_control.testing import scenes
+from poe_control.testing.episodes import episode
 
 # What is measured, its field of an Outcome, which end is the worst, and its limit.
 MEASURES = [

@@ -3,13 +3,13 @@
 import argparse
 
 import numpy as np
-from showing import SIX_JOINT, show
 
 from poe_control import load_robot
 from poe_control.guide.holding import WIDE_JOINT
 from poe_control.learning.discovery.choice import find_task
 from poe_control.learning.evidence import gather
 from poe_control.robot.kinematics import Kinematics
+from poe_control.testing.showing import SIX_JOINT, show
 
 KINDS = [
     *(("point",), ("line",), ("plane",), ("sphere",), ("circle",), ("path",)),

@@ -11,12 +11,12 @@ from pathlib import Path
 import numpy as np
 import torch
 import yaml
-from planar_arms import chain, in_plane
 from recipe import train_by_recipe
-from showing import POSTURE, expert, show
-from truths import known, truth
 
 from poe_control import learn, load_robot, sample
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import POSTURE, expert, show
+from poe_control.testing.truths import known, truth
 
 TIP = {"type": "position", "frame": "panda_link8", "offset": "learn"}
 PIVOT = {"experts": [expert("tip", TIP), POSTURE]}

@@ -1,19 +1,18 @@
 """One whole LQT step, from a state to packed gains, beside one solve_discrete_are.
 
 scipy solves the reduced system in (q, q̇), given the matrices. It needs a cost on every direction,
-so it gets a small one on those that are free. Run it with PYTHONPATH=test.
+so it gets a small one on those that are free.
 """
 
 import time
 
-import law_cases
 import numpy as np
-import scenes
 from scipy.linalg import solve_discrete_are
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LqtSettings, Settings
 from poe_control.control.tracker import Tracker
+from poe_control.testing import law_cases, scenes
 
 ROUNDS, CALLS, DT = 30, 20, 1e-3
 

@@ -14,13 +14,13 @@ import yaml
 from learning import PIVOT, mismatch
 from rclpy.parameter import Parameter
 from rclpy.parameter_client import AsyncParameterClient
-from showing import show
 
 from poe_control import load_guide, load_robot
 from poe_control.demos.store import Store
 from poe_control.ros.client import Client
 from poe_control.ros.processes import NodeProcess, private_domain
 from poe_control.ros.running import ros_running
+from poe_control.testing.showing import show
 
 TRIALS = 6
 ROBOT = load_robot()

@@ -2,7 +2,7 @@
 
 Bare pinocchio is forward kinematics, one frame Jacobian and nonlinear effects. The law's mean
 includes the ticks that take on new gains, which come every 10 ms.
-Run it after `make build`, with PYTHONPATH=test.
+Run it after `make build`.
 """
 
 import subprocess
@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-import law_cases
+from poe_control.testing import law_cases
 
 BUILD = Path(__file__).resolve().parents[1] / "build/make"
 

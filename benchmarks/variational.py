@@ -9,8 +9,6 @@ from pathlib import Path
 import numpy as np
 import torch
 from msgspec.structs import replace
-from planar_arms import in_plane, planar_robot
-from truths import known, truth
 
 from poe_control import approximate
 from poe_control.experts.algebra import eye, normal, tensor
@@ -18,6 +16,8 @@ from poe_control.guide.forms import Mixture
 from poe_control.inference.banana import Bananas, fit_bananas
 from poe_control.inference.products import product_of
 from poe_control.inference.seeding import seeded
+from poe_control.testing.planar_arms import in_plane, planar_robot
+from poe_control.testing.truths import known, truth
 
 GOALS = [(7, 0), (-7, 0), (0, 7), (0, -7)]
 PRIOR = [1.0] + [0.2] * 9

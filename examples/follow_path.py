@@ -5,11 +5,11 @@ network. The hand only ever pushes along the path: it is the guide that keeps th
 """
 
 import numpy as np
-from leading_hand import LeadingHand
 from scipy.spatial import KDTree
-from teacher import trace
 
 import poe_control
+from poe_control.testing.leading_hand import LeadingHand
+from poe_control.testing.teacher import trace
 
 TOOL = {"type": "position", "frame": "panda_hand_tcp"}
 CENTRE = np.array([0.45, 0.0, 0.35])

@@ -6,9 +6,9 @@ fits learn the compromise that was shown. With priorities, joint training learns
 """
 
 import numpy as np
-from planar_arms import chain, draw, gaussian, in_plane, planar_robot
 
 import poe_control
+from poe_control.testing.planar_arms import chain, draw, gaussian, in_plane, planar_robot
 
 
 def recover(title, robot, first, targets, second, wish, sigma):

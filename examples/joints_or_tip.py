@@ -5,9 +5,9 @@ against a target for the tip, since that would allow both. Only joint training s
 """
 
 import numpy as np
-from planar_arms import chain, draw, gaussian, in_plane
 
 import poe_control
+from poe_control.testing.planar_arms import chain, draw, gaussian, in_plane
 
 ROBOT, TIP, JOINTS = chain(0.5, 0.5), in_plane("b_tip"), {"type": "joints"}
 AT_POINT = gaussian("tip", TIP, mean=[0.5, 0.3], sigma=0.06)

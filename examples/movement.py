@@ -1,9 +1,9 @@
 """A product of ProMPs, in task space and in joint space, sampled and then played on the arm."""
 
 import numpy as np
-from teacher import ROBOT, positions, tool
 
 import poe_control
+from poe_control.testing.teacher import ROBOT, positions, tool
 
 GOAL = np.array([0.55, 0.2, 0.25])
 TASK = {

@@ -1,9 +1,9 @@
 """A conditional product: learn an unknown tool at given targets, then use it at a new one."""
 
 import numpy as np
-from teacher import POSTURE, positions, show
 
 import poe_control
+from poe_control.testing.teacher import POSTURE, positions, show
 
 OFFSET = (0.04, 0.0, 0.12)  # The teacher knows the tool. The learner does not.
 TARGETS = {"1": [0.45, -0.15, 0.2], "2": [0.45, 0.15, 0.2]}

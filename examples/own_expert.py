@@ -1,9 +1,9 @@
 """An expert of your own, for learning and sampling: the elbow's height above the hand."""
 
 import numpy as np
-from teacher import POSTURE, show
 
 import poe_control
+from poe_control.testing.teacher import POSTURE, show
 
 
 def elbow_above_hand(arm):

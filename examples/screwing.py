@@ -5,9 +5,9 @@ it would give matrices that are no rotations. As an expert it only judges poses 
 """
 
 import numpy as np
-from teacher import POSTURE, ROBOT, positions, show, turn
 
 import poe_control
+from poe_control.testing.teacher import POSTURE, ROBOT, positions, show, turn
 
 PITCH = 0.08  # m/rad
 POSE = {

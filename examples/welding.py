@@ -5,9 +5,9 @@ The far point masks that wish. Independent fits average the tilt in; priorities 
 """
 
 import numpy as np
-from teacher import DOWN, ROBOT, show
 
 import poe_control
+from poe_control.testing.teacher import DOWN, ROBOT, show
 
 POINTS = [(0.5, 0.0, 0.3), (0.8, 0.3, 0.45)]
 ISOTROPIC = {"type": "gaussian", "covariance": "isotropic"}

@@ -1,9 +1,9 @@
 """Ergodic coverage: learn a patch of a table, plan a wipe over it, and play that compliantly."""
 
 import numpy as np
-from teacher import POSTURE, positions, show
 
 import poe_control
+from poe_control.testing.teacher import POSTURE, positions, show
 
 HEIGHT, SECONDS = 0.2, 8
 TABLE = {

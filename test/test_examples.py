@@ -1,4 +1,5 @@
-from importlib import import_module
+import runpy
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from poe_control.robot.kinematics import Kinematics
 
 
 def run(name):
-    return import_module(name).main()
+    return runpy.run_path(str(Path(__file__).parents[1] / "examples" / f"{name}.py"))["main"]()
 
 
 def test_joint_training_tells_a_target_of_the_joints_from_one_of_the_tip():

@@ -19,7 +19,7 @@ def main():
     matplotlib.use("agg")
     logging.disable(logging.WARNING)  # The tables count the runs that did not converge.
     for name in options.names or EXPERIMENTS:
-        figure = import_module(f"paper.{name}").run(range(options.seeds))
+        figure = import_module(f"benchmarks.paper.{name}").run(range(options.seeds))
         figure.savefig(options.plots / f"paper_{name}.png", dpi=70)
 
 

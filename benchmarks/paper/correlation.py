@@ -3,11 +3,11 @@
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.spatial.distance import pdist
-from showing import Hand, expert
-from truths import known, truth
 
-from paper.common import p_value, table
+from benchmarks.paper.common import p_value, table
 from poe_control import learn, load_robot, sample
+from poe_control.testing.showing import Hand, expert
+from poe_control.testing.truths import known, truth
 
 ROBOT = load_robot("panda")
 HAND = Hand(ROBOT)

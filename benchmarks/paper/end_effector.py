@@ -7,12 +7,12 @@ import matplotlib.pyplot as plt
 import numpy as np
 import torch
 import zuko
-from showing import Hand, expert
 from sklearn.mixture import BayesianGaussianMixture, GaussianMixture
-from truths import known, truth
 
-from paper.common import mmd, spread, table
+from benchmarks.paper.common import mmd, spread, table
 from poe_control import learn, load_robot, sample
+from poe_control.testing.showing import Hand, expert
+from poe_control.testing.truths import known, truth
 
 OFFSET, SIGMA = (0.05, 0.02, 0.1), 0.005
 SIZES = (3, 10, 30, 100, 3000)

@@ -3,12 +3,12 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pinocchio
-from planar_arms import chain, in_plane, planar_robot
-from showing import expert
-from truths import known, truth
 
-from paper.common import divergence, smoothed, spread, table, unranked
+from benchmarks.paper.common import divergence, smoothed, spread, table, unranked
 from poe_control import learn, sample
+from poe_control.testing.planar_arms import chain, in_plane, planar_robot
+from poe_control.testing.showing import expert
+from poe_control.testing.truths import known, truth
 
 SAMPLES = 4000
 

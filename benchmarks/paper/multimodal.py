@@ -2,12 +2,12 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from grid import Grid
-from planar_arms import chain, in_plane
-from showing import expert
 
-from paper.common import spread, table
+from benchmarks.paper.common import spread, table
 from poe_control import learn
+from poe_control.testing.grid import Grid
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import expert
 
 TIP, ABSENT = [0.5, 0.3], 1e6
 TASKS = {

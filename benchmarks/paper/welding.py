@@ -2,12 +2,12 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
-from showing import Hand, expert, prioritised_poses, tilt
-from truths import known, truth
 
-from paper.common import mmd, spread, table
-from paper.hierarchy import variants
+from benchmarks.paper.common import mmd, spread, table
+from benchmarks.paper.hierarchy import variants
 from poe_control import learn, load_robot, sample
+from poe_control.testing.showing import Hand, expert, prioritised_poses, tilt
+from poe_control.testing.truths import known, truth
 
 TARGETS = [(0.5, 0.0, 0.3), (0.8, 0.3, 0.45), (0.83, -0.35, 0.4)]
 SAMPLES = 1000

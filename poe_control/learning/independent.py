@@ -34,7 +34,7 @@ class Fit:
     priority: int
     of_transform: dict[str, Parameter]
     of_family: dict[str, Parameter]
-    # Of some parameters by name, each (situations or 1, n, n). See `identifiability.with_error_bars`.
+    # Of some parameters by name, each (situations or 1, n, n). See `with_error_bars`.
     covariances: dict[str, Tensor] = field(default_factory=dict)
 
     @property

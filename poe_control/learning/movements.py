@@ -10,7 +10,7 @@ from torch import Tensor
 from poe_control.demos.recording import Recording
 from poe_control.errors import InputError
 from poe_control.experts.algebra import tensor
-from poe_control.experts.distributions import ProMP
+from poe_control.experts.distributions import ProMPFamily
 from poe_control.experts.movement import basis_at, movement_product
 from poe_control.experts.product import Product
 from poe_control.guide import forms
@@ -42,7 +42,7 @@ def fit_movements(
     movements, starts = tensor(np.array(paths)), [fit.start(situation) for fit in model.fits]
     found = {}
     for m, expert in enumerate(experts):
-        if isinstance(expert.family, ProMP):
+        if isinstance(expert.family, ProMPFamily):
             values = [starts[m].transform.value(model.kinematics(q)) for q in movements]
             duration, wide = float(np.mean(durations)), model.fits[m].space.wide(values)
             found[m] = expert.family.fit_movements(torch.stack(values), duration, wide)

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
-from showing import POSTURE, expert, show
 
 from poe_control import load_guide
 from poe_control.cli.main import main
+from poe_control.testing.showing import POSTURE, expert, show
 
 
 def call(line):

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import scenes
 from click.testing import CliRunner
 
 from poe_control import InputError, check, save_guide
@@ -9,6 +8,7 @@ from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
 from poe_control.guide import transforms as spec
 from poe_control.sim.arm import Flaws
+from poe_control.testing import scenes
 
 TOO_STIFF = LqtSettings(firmness=20.0, max_stiffness=1e6, max_frequency=1000.0)
 

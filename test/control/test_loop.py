@@ -1,12 +1,11 @@
-import law_cases
 import numpy as np
 import pytest
-import scenes
 
 from poe_control import InputError, load_robot
 from poe_control.control.law import make_law
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
+from poe_control.testing import law_cases, scenes
 
 GUIDES = law_cases.guides(load_robot("panda"))
 

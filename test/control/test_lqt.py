@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-import scenes
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.linalg import solve_discrete_are
@@ -12,6 +11,7 @@ from poe_control.control.riccati import feedback_gain, mass_gains
 from poe_control.control.settings import LqtSettings, Settings
 from poe_control.control.tracker import Tracker
 from poe_control.guide import transforms as spec
+from poe_control.testing import scenes
 
 DT = 1e-3
 UNCAPPED = {"max_stiffness": 1e9, "max_frequency": 1e4, "free_damping": 4.0}

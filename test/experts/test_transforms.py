@@ -1,11 +1,9 @@
 """Every transform exists in torch and in C++. Each is held to the other and to differences."""
 
-import law_cases
 import numpy as np
 import pinocchio
 import pytest
 import torch
-from chains import chain
 from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
@@ -19,6 +17,8 @@ from poe_control.experts.algebra import tensor
 from poe_control.experts.transforms import build_transform, network
 from poe_control.guide import transforms as spec
 from poe_control.robot.kinematics import Kinematics
+from poe_control.testing import law_cases
+from poe_control.testing.chains import chain
 
 ROBOTS = {"panda": load_robot("panda"), "gantry": chain(8, sliding=(1, 5))}
 OBJECT = {"object_position": (0.3, 0.1, -0.2), "object_rotation": (0.4, -0.7, 0.2)}

@@ -5,7 +5,6 @@ import sys
 import msgspec
 import numpy as np
 import pytest
-from chains import chain
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -19,6 +18,7 @@ from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.sketch import Ball, Sheet, Stroke, sketch
 from poe_control.guide.guide import Expert, Situation, Training
 from poe_control.guide.holding import directions, lever, wide_sigma
+from poe_control.testing.chains import chain
 
 TCP = "panda_hand_tcp"
 POSITION = spec.Position(frame=TCP)

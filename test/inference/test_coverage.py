@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from covering import divergence, learned_plane, random_walk, tour
-from showing import Hand
 
 from poe_control import InputError, cover, sample
+from poe_control.testing.covering import divergence, learned_plane, random_walk, tour
+from poe_control.testing.showing import Hand
 
 SECONDS = 30
 

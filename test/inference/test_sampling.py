@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 import torch
-from grid import Grid
-from planar_arms import chain, in_plane
 from scipy.special import logsumexp
-from showing import Hand
-from truths import known, truth
 
 import poe_control
 from poe_control import InputError, sample
 from poe_control.experts.algebra import tensor
 from poe_control.inference.annealing import draw
 from poe_control.inference.products import product_of
+from poe_control.testing.grid import Grid
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import Hand
+from poe_control.testing.truths import known, truth
 
 TIP, TIP_SIGMA, JOINTS, JOINT_SIGMA = [0.5, 0.3], 0.02, [0.0, 0.6], 1.2
 TOOL = {"type": "position", "frame": "panda_hand_tcp"}

@@ -4,7 +4,6 @@ import json
 
 import numpy as np
 import pytest
-import scenes
 from msgspec.structs import replace
 
 from poe_control import InputError
@@ -12,6 +11,7 @@ from poe_control.control.law import make_law
 from poe_control.control.loop import GuideLoop, floating_gains
 from poe_control.control.native import native
 from poe_control.sim.arm import Flaws
+from poe_control.testing import scenes
 
 PUSH = [0, 0, -10]
 

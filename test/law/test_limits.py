@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-import scenes
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import changed
 from poe_control.guide import transforms as spec
 from poe_control.guide.guide import Expert
 from poe_control.guide.transforms import LogDistance
+from poe_control.testing import scenes
 
 
 def held_off(guide, q, *, seconds=3.0, **law):

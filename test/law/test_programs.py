@@ -4,8 +4,9 @@ import os
 import subprocess
 from pathlib import Path
 
-import law_cases
 import pytest
+
+from poe_control.testing import law_cases
 
 BUILD = Path(__file__).resolve().parents[2] / os.environ.get("POE_CONTROL_BUILD", "build/make")
 

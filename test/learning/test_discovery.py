@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from showing import POSTURE, SIX_JOINT, Hand, expert, show
 
 from poe_control import learn, load_robot, save_task
+from poe_control.testing.showing import POSTURE, SIX_JOINT, Hand, expert, show
 
 PIVOT = {"experts": [expert("tip", {"type": "position", "offset": "learn"}), POSTURE]}
 

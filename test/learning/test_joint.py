@@ -5,9 +5,6 @@ import logging
 import numpy as np
 import pytest
 import torch
-from grid import Grid
-from planar_arms import chain, in_plane
-from showing import expert
 
 from poe_control import WarmStart, learn
 from poe_control.experts.algebra import tensor
@@ -19,6 +16,9 @@ from poe_control.learning.model import Model
 from poe_control.learning.posterior import Posterior
 from poe_control.learning.task import load_task
 from poe_control.robot.kinematics import Kinematics
+from poe_control.testing.grid import Grid
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import expert
 
 TASK = {"experts": [expert("tip", in_plane("b_tip")), expert("joints", {"type": "joints"})]}
 ROBOT, GRID = chain(0.5, 0.5), Grid()

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from planar_arms import chain, in_plane
-from showing import expert
 
 from poe_control import InputError, learn, sample_movements
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import expert
 
 ROBOT, JOINTS, PROMP = chain(0.5, 0.5), {"type": "joints"}, {"type": "promp", "basis": 4}
 TIME = np.linspace(0, 1, 50)[:, None]

@@ -1,9 +1,9 @@
 import numpy as np
-from planar_arms import chain, in_plane
-from showing import expert
-from truths import known, truth
 
 from poe_control import learn, sample
+from poe_control.testing.planar_arms import chain, in_plane
+from poe_control.testing.showing import expert
+from poe_control.testing.truths import known, truth
 
 ROBOT, TIP = chain(0.4, 0.35, 0.25), in_plane("c_tip")
 HEADING = {"type": "linear", "matrix": [[1, 1, 1]]}

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from showing import Hand
 
 from poe_control import explain, learn, sample
+from poe_control.testing.showing import Hand
 
 BALLS = {
     "front_0": [0.9, -0.3, 137.1],

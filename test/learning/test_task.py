@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from showing import POSTURE, Hand, expert, show, turn
 
 from poe_control import InputError, learn, sample
 from poe_control.learning.task import load_task
+from poe_control.testing.showing import POSTURE, Hand, expert, show, turn
 
 POSITION = {"type": "position"}
 

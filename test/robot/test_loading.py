@@ -1,9 +1,9 @@
 import pickle
 
 import pytest
-from showing import SIX_JOINT
 
 from poe_control import InputError, load_robot
+from poe_control.testing.showing import SIX_JOINT
 
 
 def test_any_urdf_is_a_robot():

@@ -9,7 +9,6 @@ from contextlib import ExitStack
 
 import numpy as np
 import pinocchio
-import scenes
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import WrenchStamped
 from rcl_interfaces.srv import SetParameters, SetParametersAtomically
@@ -21,6 +20,7 @@ from poe_control.ros import topics
 from poe_control.ros.handover import load_request
 from poe_control.ros.processes import NodeProcess
 from poe_control.ros.running import StampedNode
+from poe_control.testing import scenes
 
 TIMEOUT = 150  # s. Reached only by a failure, however busy the computer is.
 

@@ -6,7 +6,6 @@ from pathlib import Path
 import msgspec
 import numpy as np
 import pytest
-import scenes
 from geometry_msgs.msg import PoseStamped
 from ros.rig import Rig, point_guide, refusal
 from std_msgs.msg import Float64MultiArray, String
@@ -16,6 +15,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from poe_control import save_guide
 from poe_control.guide import forms
 from poe_control.ros import topics
+from poe_control.testing import scenes
 
 
 @pytest.fixture(scope="module")

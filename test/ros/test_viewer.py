@@ -7,9 +7,9 @@ import sys
 import numpy as np
 import pytest
 from ros.rig import TIMEOUT, point_guide
-from scenes import tool_at
 
 from poe_control import save_guide
+from poe_control.testing.scenes import tool_at
 
 pytestmark = pytest.mark.skipif(
     not (shutil.which("Xvfb") and shutil.which("xdotool")), reason="needs Xvfb and xdotool"

@@ -16,11 +16,11 @@ from controller_manager_msgs.srv import ListControllers, SetHardwareComponentSta
 from lifecycle_msgs.msg import State
 from rclpy.action import ActionClient
 from ros2_control.client import Hand, launched
-from scenes import level_plane
 from std_srvs.srv import SetBool
 
 from poe_control import load_robot, save_guide
 from poe_control.resources import resource
+from poe_control.testing.scenes import level_plane
 
 PAYLOAD = {"mass": 0.001, "centre": [0.01, 0.02, 0.03], "inertia": [2e-6, 3e-6, 4e-6]}
 

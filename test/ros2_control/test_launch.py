@@ -4,9 +4,9 @@ import importlib.util
 
 import numpy as np
 import pytest
-from scenes import level_plane
 
 from poe_control import save_guide
+from poe_control.testing.scenes import level_plane
 
 GAZEBO = ("gz_ros2_control", "ros_gz_bridge")
 

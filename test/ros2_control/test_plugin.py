@@ -5,12 +5,12 @@ import os
 import numpy as np
 import pinocchio
 import pytest
-from scenes import level_plane
 
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, changed, declared
 from poe_control.ros.bringup.plan import controller_parameters
 from poe_control.sim.arm import SimulatedArm
+from poe_control.testing.scenes import level_plane
 
 
 @pytest.fixture

@@ -1,7 +1,8 @@
 """The first episodes of benchmarks/campaign.py."""
 
 import pytest
-from episodes import episode
+
+from poe_control.testing.episodes import episode
 
 
 @pytest.mark.parametrize("seed", range(16))

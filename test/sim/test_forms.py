@@ -1,10 +1,7 @@
 """Each form of distribution, priorities and moving targets, on the simulated arm."""
 
-import law_cases
 import numpy as np
 import pytest
-import scenes
-from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
 from poe_control import InputError, load_robot, simulate
@@ -15,6 +12,8 @@ from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Mixture, ProMP
 from poe_control.guide.guide import Expert
+from poe_control.testing import law_cases, scenes
+from poe_control.testing.leading_hand import LeadingHand
 
 GUIDES = law_cases.guides(load_robot("panda"))
 

@@ -2,15 +2,14 @@
 
 import numpy as np
 import pytest
-import scenes
-import teacher
-from leading_hand import LeadingHand
 from scipy.spatial.transform import Rotation
 
 from poe_control import explain, learn, simulate
 from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
+from poe_control.testing import scenes, teacher
+from poe_control.testing.leading_hand import LeadingHand
 
 TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
 CENTRE = np.array([0.5, 0.0, 0.35])

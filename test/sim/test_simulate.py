@@ -1,14 +1,14 @@
 import numpy as np
 import pinocchio
 import pytest
-import scenes
-from chains import chain
 from click.testing import CliRunner
 
 from poe_control import InputError, save_guide, simulate
 from poe_control.cli.main import main
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
 from poe_control.sim.arm import Flaws, SimulatedArm
+from poe_control.testing import scenes
+from poe_control.testing.chains import chain
 
 
 @pytest.fixture(scope="module")

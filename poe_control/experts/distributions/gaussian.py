@@ -24,7 +24,7 @@ def fixed(name: str, covariance: torch.Tensor) -> covariances.Fixed:
 class GaussianFamily(Normal, frozen=True, kw_only=True, tag="gaussian"):
     """N(mean, Σ). `covariance` is Σ or its structure; `sigma` gives a diagonal one outright.
 
-    With `components`, the expert is part of a mixture of products: see `mixture.MixtureFamily`. They
+    With `components`, the expert is part of a mixture of products: see `MixtureFamily`. They
     are laid along a `spline` of that many control points, open or `closed`, if one is asked for.
     """
 

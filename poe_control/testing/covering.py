@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
-from showing import POSTURE, expert, show
 
 from poe_control import learn
+from poe_control.testing.showing import POSTURE, expert, show
 
 
 def learned_plane(robot, rng):

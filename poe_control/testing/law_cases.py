@@ -1,8 +1,6 @@
 """Guides with every kind of transform, written out for the C++ tests and benchmarks."""
 
 import numpy as np
-import scenes
-from chains import chain
 from msgspec.structs import replace
 
 from poe_control import load_robot
@@ -10,6 +8,8 @@ from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.holding import wide_sigma
+from poe_control.testing import scenes
+from poe_control.testing.chains import chain
 
 
 def network(of, size, *, layers=6, hidden=16, seed=0):

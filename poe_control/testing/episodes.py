@@ -4,7 +4,6 @@ import heapq
 from dataclasses import dataclass, fields
 
 import numpy as np
-import scenes
 from scipy.spatial.transform import Rotation
 
 from poe_control.control.loop import GuideLoop
@@ -12,6 +11,7 @@ from poe_control.control.settings import changed
 from poe_control.guide import transforms as spec
 from poe_control.sim.arm import Flaws
 from poe_control.sim.lockstep import Run
+from poe_control.testing import scenes
 
 ALONE, PUSHED, RELEASED = 1.5, 1.2, 2.0  # s, one after the other.
 EVENTS = ("none", "gains stop", "disable", "firmness", "new guide", "target jump")

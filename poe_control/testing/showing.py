@@ -80,7 +80,7 @@ class Shown:
 
 
 def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radians(1)):  # noqa: B008
-    """Poses that hold these kinds of POSITIONS, ORIENTATIONS and `joint`, with noise on each axis."""
+    """Poses that hold these kinds of POSITIONS, ORIENTATIONS and `joint`, with noise."""
     rest = robot.home if robot.dof == 7 else [0, 0.4, 1.5, -0.3, 1.4, 0]
     while True:
         offset = rng.uniform([-0.06, -0.06, 0.03], [0.06, 0.06, 0.18]) if tool else np.zeros(3)
