@@ -15,6 +15,7 @@ _HOMES = {
     "WarmStart": "learning.warm_start",
     "approximate": "inference.approximation",
     "check": "control.check",
+    "connect": "ros.connection",
     "cover": "inference.coverage",
     "explain": "guide.explain",
     "learn": "learning.learn",
@@ -57,6 +58,7 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.learning.warm_start import WarmStart as WarmStart
     from poe_control.report.page import write_report as write_report
     from poe_control.robot.loading import load_robot as load_robot
+    from poe_control.ros.connection import connect as connect
     from poe_control.ros.demo.run import run_demo as run_demo
     from poe_control.ros.live import run_sim as run_sim
     from poe_control.sim.lockstep import simulate as simulate

@@ -1,19 +1,34 @@
 """The names and qualities of service that the nodes share. All names follow the namespace."""
 
+import re
+
 from builtin_interfaces.msg import Time
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 STATE = "poe_controller/state"
 EXPERTS = "guide/experts"
+GUIDE = "guide/file"
 GAINS = "guide/gains"
 TARGETS = "guide/targets"
 MARKERS = "guide/markers"
 ENABLE = "guide/enable"
 LOAD = "guide/load"
+PLAY = "guide/play"
+FOLDER = "teach/folder"
+SELECT = "teach/select"
+LOAD_SAVED = "teach/load"
+EVENTS = "teach/events"
+GRIPPER = "arm/gripper"
+RECOVER = "arm/recover"
 PUSH = "sim/push"
 DIAGNOSTICS = "diagnostics"
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def target(expert: str) -> str:
+    """The topic that moves an expert. Characters that ROS does not allow become `_`."""
+    return f"{TARGETS}/" + re.sub(r"^(?=\d)|[\W_]+", "_", expert, flags=re.ASCII)
 
 
 def lossy(depth: int = 1) -> QoSProfile:
