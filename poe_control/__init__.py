@@ -17,7 +17,7 @@ _HOMES = {
     "check": "control.check",
     "connect": "ros.connection",
     "cover": "inference.coverage",
-    "explain": "guide.explain",
+    "explain": "report.explain",
     "learn": "learning.learn",
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
@@ -43,7 +43,6 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.control.settings import load_settings as load_settings
     from poe_control.demos.reading import read_demonstrations as read_demonstrations
     from poe_control.errors import InputError as InputError
-    from poe_control.guide.explain import explain as explain
     from poe_control.guide.guide import Guide as Guide
     from poe_control.guide.storage import load_guide as load_guide
     from poe_control.guide.storage import save_guide as save_guide
@@ -56,6 +55,7 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.learning.learn import learn as learn
     from poe_control.learning.task_writing import save_task as save_task
     from poe_control.learning.warm_start import WarmStart as WarmStart
+    from poe_control.report.explain import explain as explain
     from poe_control.report.page import write_report as write_report
     from poe_control.robot.loading import load_robot as load_robot
     from poe_control.ros.connection import connect as connect

@@ -1,1 +1,1 @@
-"""One self-contained HTML page that shows a guide and what it was learned from."""
+"""Telling people what a guide does: `explain` in words, and one self-contained HTML page."""

@@ -8,9 +8,13 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
+from poe_control.guide.geometry.figures import corners
+from poe_control.guide.geometry.paths import Tube, distances_along
 from poe_control.guide.wording import number
+from poe_control.report.explanation import TakeExplanation
 from poe_control.report.fit import Comparison
 
+_MOST_POINTS = 300
 _UNITS = {"m": (1000.0, " mm"), "rad": (np.degrees(1), "°"), "": (1.0, "")}
 
 
@@ -30,6 +34,11 @@ class Axis:
     def place(self, values: ArrayLike) -> list[float]:
         shares = (np.asarray(values, dtype=float) - self.low) / (self.high - self.low)
         return (100 * shares.clip(0, 1)).round(1).tolist()
+
+    def bar(self, start: float, end: float) -> tuple[float, float]:
+        """Its left edge and its width."""
+        left, right = self.place([start, end])
+        return left, round(right - left, 1)
 
     def ticks(self, *, integer: bool = False) -> list[tuple[float, str]]:
         locator = MaxNLocator(5, steps=[1, 2, 5, 10], integer=integer)
@@ -61,9 +70,9 @@ class Curve:
 def strip(comparison: Comparison) -> Strip:
     measure = comparison.measure
     (scale, unit), band = _UNITS[measure.unit], np.array(measure.band or ())
-    # Strays may lie far out, and are then drawn at the edge.
+    # Outliers may lie far out, and are then drawn at the edge.
     fitting = np.concatenate([comparison.shown, comparison.sampled, band])
-    axis = Axis.around(scale * (fitting if np.isfinite(fitting).any() else comparison.stray))
+    axis = Axis.around(scale * (fitting if np.isfinite(fitting).any() else comparison.outliers))
 
     def summary(values: Array) -> str:
         if not len(values):
@@ -72,7 +81,7 @@ def strip(comparison: Comparison) -> Strip:
         decimals = 3 if not unit else 1 if spread < 10 else 0
         return f"{number(mean, decimals)} ± {number(spread, decimals)}{unit}"
 
-    kinds = ("sampled", "shown", "stray")
+    kinds = ("sampled", "shown", "outliers")
     return Strip(
         name=measure.name,
         unit=unit,
@@ -90,3 +99,40 @@ def curve(values: Sequence[float]) -> Curve:
     x, y = Axis.around(steps), Axis.around([0, *values])
     points = list(zip(x.place(steps), y.place(values), strict=True))
     return Curve(points, x.ticks(integer=True), y.ticks())
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A path's two widths along its length, over the start and length of each firm stretch."""
+
+    widths: list[Curve]
+    firm: list[tuple[float, float]]
+
+
+def profile(tube: Tube) -> Profile:
+    along, widths = 1000 * distances_along(tube.points), 1000 * tube.widths
+    kept = corners(np.column_stack([along, widths]), _MOST_POINTS, tolerance=0.05)
+    x, y = Axis(0, max(along[-1], 1)), Axis(0, 1.1 * widths.max())
+    curves = [
+        Curve(list(zip(x.place(along[kept]), y.place(row), strict=True)), x.ticks(), y.ticks())
+        for row in widths[kept].T
+    ]
+    firm = [(1000 * each.start, 1000 * each.end) for each in tube.stretches if each.hold == "firm"]
+    return Profile(curves, [x.bar(*ends) for ends in firm])
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """A bar for each take, and on it one for each part that counted."""
+
+    rows: list[tuple[TakeExplanation, tuple[float, float], list[tuple[float, float]]]]
+    ticks: list[tuple[float, str]]
+
+
+def timeline(takes: Sequence[TakeExplanation]) -> Timeline:
+    axis = Axis(min(take.start for take in takes), max(take.end for take in takes))
+    rows = [
+        (take, axis.bar(take.start, take.end), [axis.bar(s.start, s.end) for s in take.spans])
+        for take in takes
+    ]
+    return Timeline(rows, axis.ticks())

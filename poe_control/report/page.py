@@ -16,12 +16,15 @@ from poe_control.control.check import Check, check
 from poe_control.control.settings import Settings
 from poe_control.errors import InputError
 from poe_control.files import PathLike, write_bytes
-from poe_control.guide.explain import SituationExplanation, explain
 from poe_control.guide.geometry.finding import find_shapes
+from poe_control.guide.geometry.paths import Tube
 from poe_control.guide.guide import Guide, Situation
 from poe_control.guide.storage import load_guide
 from poe_control.report import charts
+from poe_control.report.explain import explain
+from poe_control.report.explanation import SituationExplanation
 from poe_control.report.fit import comparisons
+from poe_control.report.resting import at_rest
 from poe_control.report.scene import scene
 from poe_control.report.solids import solids
 
@@ -34,7 +37,7 @@ _TEMPLATES = jinja2.Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-# A number or a place stays on one line, with its unit.
+# A number or a position stays on one line, with its unit.
 _TEMPLATES.filters["unbroken"] = partial(
     re.compile(r"(?<=[\d)]) (?=mm?\b)|(?<=\d,) ").sub, "\N{NO-BREAK SPACE}"
 )
@@ -47,6 +50,8 @@ class _Section:
     words: SituationExplanation
     scene: dict[str, Any]
     strips: dict[str, list[charts.Strip]]
+    profiles: dict[str, charts.Profile]
+    timeline: charts.Timeline | None
     check: Check | str
 
 
@@ -90,6 +95,7 @@ def _section(
     guide: Guide, situation: Situation, words: SituationExplanation, settings: Settings | None
 ) -> _Section:
     robot = guide.robot
+    situation = at_rest(situation, robot)
     shapes = find_shapes(situation, robot)
     try:
         checked: Check | str = check(guide, settings=settings, situation=situation.name)
@@ -99,4 +105,6 @@ def _section(
         expert.name: [charts.strip(each) for each in comparisons(expert, shapes, situation, robot)]
         for expert in situation.experts
     }
-    return _Section(words, scene(situation, shapes, robot), strips, checked)
+    profiles = {shape.expert: charts.profile(shape) for shape in shapes if isinstance(shape, Tube)}
+    timeline = charts.timeline(words.takes) if words.takes else None
+    return _Section(words, scene(situation, shapes, robot), strips, profiles, timeline, checked)

@@ -10,10 +10,10 @@ from std_srvs.srv import Trigger
 
 from poe_control.demos.store import Store
 from poe_control.errors import InputError
-from poe_control.guide.explain import explain
 from poe_control.learning.learn import learn
 from poe_control.learning.task import load_task
 from poe_control.learning.warm_start import WarmStart
+from poe_control.report.explain import explain
 from poe_control.ros import diagnostics
 from poe_control.ros.handover import GuideSender
 from poe_control.ros.parameters import Parameters, named_robot

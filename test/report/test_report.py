@@ -117,7 +117,9 @@ def test_poses_on_a_guide_are_shown_near_what_it_holds(panda, kind, tmp_path):
     situation = situation_of(panda, *EXPERTS[kind])
     found = comparisons(situation.experts[0], find_shapes(situation, panda), situation, panda)
     held = [each for each in found if each.measure.band]
-    assert held and all((len(e.shown), len(e.sampled), len(e.stray)) == (10, 20, 1) for e in held)
+    assert held and all(
+        (len(e.shown), len(e.sampled), len(e.outliers)) == (10, 20, 1) for e in held
+    )
     for each in held:
         assert np.abs(each.shown - np.clip(each.shown, *each.measure.band)).max() < 0.06
     write_report(Guide(robot=panda, situations=[situation]), tmp_path / "r.html")

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from poe_control.guide import transforms as spec
-from poe_control.guide.geometry.shapes import Unit
+from poe_control.guide.wording import Unit
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import flange, hand_links, turning
 

@@ -10,7 +10,8 @@ from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, ProMP, spline_basis
 from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.frames import View, unit
-from poe_control.guide.geometry.shapes import Curve, Place, Point, Surface
+from poe_control.guide.geometry.paths import Curve
+from poe_control.guide.geometry.positions import Point, PositionShape, Surface
 from poe_control.guide.holding import WIDE_LENGTH
 
 _SPAN = np.sqrt(3)  # Points spread evenly along a stretch reach this many σ from its middle.
@@ -43,7 +44,7 @@ def mixture_curve(components: list[Gaussian], view: View) -> Curve | None:
     else:
         points = np.vstack([centres[0] - _SPAN * steps[0], points, centres[-1] + _SPAN * steps[-1]])
     width = np.median(sigma[:, :2], axis=0)
-    return Curve(points=view.place(points), closed=closed, sigma=width, **view.owner)
+    return Curve(points=view.placed(points), closed=closed, sigma=width, **view.owner)
 
 
 def _chain(means: Array, covariances: Array) -> tuple[list[int], bool]:
@@ -71,10 +72,12 @@ def movement_curve(movement: ProMP, view: View) -> Curve:
     points = spline_basis(np.linspace(0, 1, 100), len(movement.weights)) @ movement.weights
     moments = [movement.at(time) for time in np.linspace(0, movement.duration, 9)]
     sigma = np.sqrt(np.median([np.linalg.eigvalsh(at.covariance) for at in moments], axis=0))
-    return Curve(points=view.place(points), duration=movement.duration, sigma=sigma, **view.owner)
+    return Curve(points=view.placed(points), duration=movement.duration, sigma=sigma, **view.owner)
 
 
-def network_place(network: spec.Network, gaussian: Gaussian, band: Band, view: View) -> Place:
+def network_shape(
+    network: spec.Network, gaussian: Gaussian, band: Band, view: View
+) -> PositionShape:
     """A network over a position straightens a path or a surface. This bends it back."""
     axes = band.principal()[1][len(band.rows) :]
     spans = axes * 2 * np.sqrt(np.einsum("ij,jk,ik->i", axes, gaussian.covariance, axes))[:, None]
@@ -88,8 +91,8 @@ def network_place(network: spec.Network, gaussian: Gaussian, band: Band, view: V
     sigma = 1 / np.maximum(np.median(np.linalg.svd(rows, compute_uv=False), axis=0), 1e-9)
     common = {"sigma": sigma, "loose": band.loose, **view.owner}
     if not len(spans):
-        return Point(centre=view.place(points), **common)
-    return (Curve if len(spans) == 1 else Surface)(points=view.place(points), **common)
+        return Point(centre=view.placed(points), **common)
+    return (Curve if len(spans) == 1 else Surface)(points=view.placed(points), **common)
 
 
 def _invert(network: spec.Network, values: Array) -> Array:

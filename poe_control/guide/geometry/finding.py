@@ -1,55 +1,47 @@
 """From experts to the shapes that they hold. What counts as held is asked of `holding`."""
 
 from collections.abc import Iterator
-from itertools import product
-from typing import Any
 
 import msgspec
 import numpy as np
 
 from poe_control.guide import transforms as spec
-from poe_control.guide.forms import Form, Gaussian, Mixture, ProMP, Wall
+from poe_control.guide.forms import Gaussian, Mixture, Path, ProMP, Wall
 from poe_control.guide.geometry import curves
-from poe_control.guide.geometry.attitudes import axis_attitude, rotation_attitudes
 from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.coordinates import coordinates, subject
-from poe_control.guide.geometry.frames import View, unit
-from poe_control.guide.geometry.shapes import (
-    Choice,
-    Circle,
-    Limit,
-    Line,
-    Place,
-    Plane,
-    Point,
-    Quantity,
-    Relation,
-    Shape,
-    Sphere,
-)
-from poe_control.guide.guide import Situation
+from poe_control.guide.geometry.frames import View
+from poe_control.guide.geometry.orientations import axis_shape, rotation_shape
+from poe_control.guide.geometry.paths import path_shapes
+from poe_control.guide.geometry.positions import intersected, position_shape
+from poe_control.guide.geometry.shapes import Shape
+from poe_control.guide.geometry.values import Choice, Quantity, Relation, limits
+from poe_control.guide.guide import Expert, Situation
 from poe_control.guide.holding import wide_sigma
 from poe_control.robot.robot import Robot
 
 _POSITIONS = (spec.Position, spec.CentreOfMass)
-_SAME_POINT = 0.005  # m. Two experts whose offsets were learned apart still mean one point.
+_Form = Gaussian | Wall | Mixture | ProMP
 
 
 def find_shapes(situation: Situation, robot: Robot) -> list[Shape]:
     """All that the situation's experts hold, the highest priority first."""
-    shapes: list[Shape] = []
-    for priority in sorted({expert.priority for expert in situation.experts}):
-        level = [
-            shape
-            for expert in situation.experts
-            if expert.priority == priority
-            for shape in _shapes(expert.name, expert.transform, expert.distribution, robot)
-        ]
-        shapes += _with_circles(level)
-    return shapes
+    fixture = {name: each.name for each in situation.fixtures for name in each.experts}
+    together: dict[tuple[int, str | None], list[Shape]] = {}
+    for expert in sorted(situation.experts, key=lambda expert: expert.priority):
+        level = together.setdefault((expert.priority, fixture.get(expert.name)), [])
+        level += _expert_shapes(expert, robot)
+    return [shape for level in together.values() for shape in intersected(level)]
 
 
-def _shapes(name: str, transform: spec.Spec, form: Form, robot: Robot) -> list[Shape]:
+def _expert_shapes(expert: Expert, robot: Robot) -> list[Shape]:
+    name, transform, form = expert.name, expert.transform, expert.distribution
+    if isinstance(form, Path):
+        return path_shapes(form, wide_sigma(transform, robot), View.of(name, transform))
+    return _shapes(name, transform, form, robot)
+
+
+def _shapes(name: str, transform: spec.Spec, form: _Form, robot: Robot) -> list[Shape]:
     if isinstance(transform, spec.Projection):
         return _shapes(name, transform.of, form, robot)
     if parts := list(_parts(transform, robot)):
@@ -63,7 +55,7 @@ def _shapes(name: str, transform: spec.Spec, form: Form, robot: Robot) -> list[S
         case Gaussian():
             return _gaussian_shapes(name, transform, form, robot)
         case Wall():
-            return list(_limits(name, transform, form, robot))
+            return list(limits(name, transform, form, robot))
         case Mixture():
             return _mixture_shapes(name, transform, form, robot)
     if isinstance(transform, _POSITIONS):
@@ -87,7 +79,7 @@ def _marginal_gaussian(gaussian: Gaussian, at: slice) -> Gaussian:
     return Gaussian(mean=gaussian.mean[at], covariance=[r[at] for r in gaussian.covariance[at]])
 
 
-def _marginal(form: Form, at: slice) -> Form:
+def _marginal(form: _Form, at: slice) -> _Form:
     match form:
         case Gaussian():
             return _marginal_gaussian(form, at)
@@ -126,33 +118,18 @@ def _gaussian_shapes(
     if not band.rows.any():
         return []
     view = View.of(name, inner)
+    if shape := position_shape(inner, band, view):
+        return [shape]
     match inner:
-        case spec.Position() | spec.CentreOfMass():
-            return [_flat_place(band, view)]
         case spec.Axis() | spec.Pointing():
-            return [axis_attitude(inner, band, view)]
+            return [axis_shape(inner, band, view)]
         case spec.Rotation() | spec.Orientation():
-            return [*rotation_attitudes(inner, band, view)]
-        case spec.LogDistance():
-            radius, centre = float(np.exp(band.centre[0])), view.place(inner.target)
-            sigma = radius * band.principal()[0]
-            return [
-                Sphere(centre=centre, radius=radius, sigma=sigma, loose=band.loose, **view.owner)
-            ]
+            return [held] if (held := rotation_shape(inner, band, view)) else []
         case spec.Network(of=spec.Position() | spec.CentreOfMass()) if inner is transform:
-            return [curves.network_place(inner, gaussian, band, View.of(name, inner.of))]
+            return [curves.network_shape(inner, gaussian, band, View.of(name, inner.of))]
         case spec.Network():
             return [Relation(expert=name, name=subject(inner, robot), count=len(band.rows))]
     return _quantities(name, transform, gaussian, robot)
-
-
-def _flat_place(band: Band, view: View) -> Place:
-    sigma, axes = band.principal()
-    axes = axes @ view.rotation.T
-    common = {"centre": view.place(band.centre), "sigma": sigma, "loose": band.loose, **view.owner}
-    if len(sigma) == 1:
-        return Plane(normal=axes[0], **common)
-    return Line(direction=axes[2], **common) if len(sigma) == 2 else Point(**common)
 
 
 def _quantities(name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robot) -> list[Shape]:
@@ -193,49 +170,3 @@ def _mixture_shapes(name: str, transform: spec.Spec, mixture: Mixture, robot: Ro
             return [curve]
     weights = [weight / sum(mixture.weights) for weight in mixture.weights]
     return [Choice(expert=name, weights=weights, options=options)]
-
-
-def _limits(name: str, transform: spec.Spec, wall: Wall, robot: Robot) -> Iterator[Limit]:
-    inner = transform.of if isinstance(transform, spec.Linear) else transform
-    rows = np.array(transform.matrix) if isinstance(transform, spec.Linear) else np.eye(3)
-    view = View.of(name, inner)
-    for i, coordinate in enumerate(coordinates(transform, robot)):
-        bounds, sigma = [wall.lower[i], wall.upper[i]], wall.sigma[i]
-        if bounds == [None, None]:
-            continue
-        fields = {"name": coordinate.name, "unit": coordinate.unit, **view.owner}
-        if isinstance(inner, _POSITIONS) and (length := float(np.linalg.norm(rows[i]))):
-            normal = view.rotation @ unit(rows[i])
-            height = float(normal @ view.position)
-            bounds = [None if bound is None else bound / length + height for bound in bounds]
-            fields |= {"name": "height", "unit": "m", "normal": normal}
-            sigma /= length
-        elif isinstance(transform, spec.LogDistance):
-            bounds = [None if bound is None else float(np.exp(bound)) for bound in bounds]
-            fields |= {"name": "distance", "unit": "m", "centre": view.place(transform.target)}
-            sigma *= max(bound or 0 for bound in bounds)
-        yield Limit(lower=bounds[0], upper=bounds[1], sigma=sigma, **fields)
-
-
-def _with_circles(shapes: list[Shape]) -> list[Shape]:
-    """Put a circle in place of a sphere and a plane that hold the same point and cut each other."""
-    spheres = [shape for shape in shapes if isinstance(shape, Sphere)]
-    planes = [shape for shape in shapes if isinstance(shape, Plane)]
-    for sphere, plane in product(spheres, planes):
-        height = (sphere.centre - plane.centre) @ plane.normal
-        if (
-            (sphere.frame, sphere.relative_to) == (plane.frame, plane.relative_to)
-            and np.linalg.norm(np.subtract(sphere.offset, plane.offset)) < _SAME_POINT
-            and abs(height) < sphere.radius
-        ):
-            radius = float(np.sqrt(sphere.radius**2 - height**2))
-            radial = np.hypot(sphere.sigma * sphere.radius, plane.sigma * height) / radius
-            fields: dict[str, Any] = msgspec.structs.asdict(sphere) | {
-                "centre": sphere.centre - height * plane.normal,
-                "radius": radius,
-                "sigma": np.sort(np.concatenate([radial, plane.sigma])),
-                "loose": sphere.loose or plane.loose,
-            }
-            circle = Circle(normal=plane.normal, partner=plane.expert, **fields)
-            return _with_circles([circle if s is sphere else s for s in shapes if s is not plane])
-    return shapes

@@ -9,21 +9,30 @@ from numpy.typing import ArrayLike
 from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 
-
-def unit(vector: ArrayLike) -> Array:
-    values = np.asarray(vector, dtype=float)
-    return values / max(float(np.linalg.norm(values)), 1e-300)
+# The Levi-Civita symbol. Sums over it are much quicker than `np.cross` for a few vectors.
+_CROSS = np.cross(np.eye(3)[:, None], np.eye(3))
 
 
-def cross_matrix(vector: Array) -> Array:
-    """The matrix K with K x = vector × x."""
-    return np.cross(np.eye(3), vector)
+def unit(vectors: ArrayLike) -> Array:
+    values = np.asarray(vectors, dtype=float)
+    return values / (np.sqrt(np.square(values).sum(-1, keepdims=True)) + 1e-300)
 
 
-def rotation_matrix(rotation_vector: ArrayLike) -> Array:
-    angle = np.linalg.norm(np.asarray(rotation_vector))
-    k = cross_matrix(unit(rotation_vector))
+def cross_matrix(vectors: Array) -> Array:
+    """(..., 3, 3): the matrix K with K x = vector × x."""
+    return np.einsum("ijk,...j->...ik", _CROSS, vectors)
+
+
+def rotation_matrix(rotation_vectors: ArrayLike) -> Array:
+    angle = np.linalg.norm(np.asarray(rotation_vectors), axis=-1)[..., None, None]
+    k = cross_matrix(unit(rotation_vectors))
     return np.eye(3) + np.sin(angle) * k + (1 - np.cos(angle)) * k @ k
+
+
+def rotation_vector(matrices: Array) -> Array:
+    sines = np.einsum("ijk,...kj->...i", _CROSS, matrices) / 2
+    cosine = (np.einsum("...ii", matrices) - 1) / 2
+    return unit(sines) * np.arctan2(np.linalg.norm(sines, axis=-1), cosine)[..., None]
 
 
 def nearest_rotation(matrix: Array) -> Array:
@@ -33,11 +42,9 @@ def nearest_rotation(matrix: Array) -> Array:
 
 def across(direction: Array) -> Array:
     """(..., 2, 3): two unit vectors at right angles to each direction and to each other."""
-    first = np.cross(direction, np.eye(3)[np.abs(direction).argmin(-1)])
-    first /= np.linalg.norm(first, axis=-1, keepdims=True)
-    return np.stack(
-        [first, np.cross(direction, first) / np.linalg.norm(direction, axis=-1, keepdims=True)], -2
-    )
+    crossing = cross_matrix(unit(direction))
+    first = unit((crossing @ np.eye(3)[np.abs(direction).argmin(-1)][..., None])[..., 0])
+    return np.stack([first, (crossing @ first[..., None])[..., 0]], -2)
 
 
 @dataclass(frozen=True)
@@ -60,6 +67,6 @@ class View:
         rotation = rotation_matrix(transform.object_rotation)
         return cls(np.array(transform.object_position), rotation, {"expert": expert, **owner})
 
-    def place(self, points: ArrayLike) -> Array:
+    def placed(self, points: ArrayLike) -> Array:
         """Points of the object's frame, (..., 3), in the frame where the object lies."""
         return np.asarray(points) @ self.rotation.T + self.position

@@ -1,19 +1,44 @@
-"""The shapes that an arm can be held to.
+"""What all shapes share. Their fields are the JSON of `explain`.
 
-Units are SI. Places and directions are in the base frame, or in the link `relative_to`.
-Every `sigma` lists the standard deviation of each held direction, the tightest first.
+Units are SI. Positions and directions are in the base frame, or in the link `relative_to`.
 """
 
-from __future__ import annotations
-
-from typing import Literal
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
 
 import msgspec
+import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.guide.geometry.coordinates import link_name
+from poe_control.guide.geometry.figures import Figure
 from poe_control.guide.transforms import ZERO, Vector3
+from poe_control.guide.wording import Unit
+from poe_control.robot.robot import Robot
 
-Unit = Literal["m", "rad", ""]
+_UNKNOWN = np.zeros(0)
+
+
+class Track(NamedTuple):
+    """The held point, (N, 3), and the rotation of its link, (N, 3, 3), in the shape's frame."""
+
+    points: Array
+    rotations: Array
+
+
+@dataclass(frozen=True)
+class Measure:
+    """One number for each pose, in SI units.
+
+    Attributes:
+        band: Where the guide holds it: one σ about its centre, or between walls. None if free.
+    """
+
+    name: str
+    unit: Unit
+    values: Array
+    band: tuple[float, float] | None = None
 
 
 class Shape(msgspec.Struct, frozen=True, kw_only=True, tag_field="type", omit_defaults=True):
@@ -21,126 +46,67 @@ class Shape(msgspec.Struct, frozen=True, kw_only=True, tag_field="type", omit_de
 
     Attributes:
         frame: The link that is held, at its point `offset`. None for what is no part of a link.
-        loose: Whether some direction was shown almost too wide to hold, and has a weak spring.
+        loose: Whether the demonstrations varied so much in some direction that its spring is weak.
         lets_go: Whether a much wider distribution takes over away from it.
     """
 
-    expert: str
+    expert: str = ""
     frame: str | None = None
     offset: Vector3 = ZERO
     relative_to: str | None = None
     loose: bool = False
     lets_go: bool = False
 
+    @property
+    def type(self) -> str:
+        return str(self.__struct_config__.tag)
 
-class Place(Shape, frozen=True, kw_only=True):
-    """Where a point stays. With no `frame`, the point is the arm's centre of mass."""
+    def sentence(self, robot: Robot) -> str:
+        """What it holds, without a capital or a full stop."""
+        text = self.words(robot)
+        if self.relative_to is not None:
+            text = f"seen from {link_name(self.relative_to, robot)}, {text}"
+        text += " (held only loosely, because the demonstrations varied much)" if self.loose else ""
+        return text + (", and is let go if pushed well away" if self.lets_go else "")
 
-    sigma: Array
+    def words(self, robot: Robot) -> str:
+        """The main part of `sentence`."""
+        raise NotImplementedError
 
+    def figures(self, shown: Array) -> list[Figure]:
+        """Its picture. What has no end is drawn about as far as the `shown` points, (N, 3)."""
+        return []
 
-class Point(Place, frozen=True, kw_only=True, tag="point"):
-    centre: Array
-
-
-class Line(Place, frozen=True, kw_only=True, tag="line"):
-    centre: Array
-    direction: Array
-
-
-class Plane(Place, frozen=True, kw_only=True, tag="plane"):
-    centre: Array
-    normal: Array
-
-
-class Sphere(Place, frozen=True, kw_only=True, tag="sphere"):
-    centre: Array
-    radius: float
-
-
-class Circle(Place, frozen=True, kw_only=True, tag="circle"):
-    """`partner` is the expert that gives its plane; `expert` gives the distance."""
-
-    centre: Array
-    normal: Array
-    radius: float
-    partner: str
+    def measures(self, track: Track) -> Iterator[Measure]:
+        """The distances or angles by which a report compares poses with it."""
+        return iter(())
 
 
-class Curve(Place, frozen=True, kw_only=True, tag="path"):
-    """A path through `points`, (N, 3). With a `duration`, it is played against time."""
+class SpatialShape(Shape, frozen=True, kw_only=True):
+    """A constraint on a link's position or orientation.
 
-    points: Array
-    closed: bool = False
-    duration: float | None = None
+    Attributes:
+        sigma: The standard deviation of each held direction, the tightest first.
+    """
 
+    sigma: Array = _UNKNOWN
 
-class Surface(Place, frozen=True, kw_only=True, tag="surface"):
-    """A curved sheet through a grid of `points`, (N, M, 3)."""
+    unit: ClassVar[Unit]
+    gap_names: ClassVar[tuple[str, ...]] = ()  # One for each column of `deviation`.
+    parameters: ClassVar[int]  # How many numbers a fit has to find.
+    # The field that a fit must identify. If it cannot, a simpler shape explains the poses.
+    identified_by: ClassVar[str | None] = None
 
-    points: Array
+    def deviation(self, track: Track) -> tuple[Array, Array]:
+        """How far each pose is off, (N, c), and its slope by the point's twist, (N, c, 6)."""
+        raise NotImplementedError
 
+    def free_motion(self) -> str | None:
+        """What it leaves free, as words that follow "the point" or "the hand"."""
+        return None
 
-class Attitude(Shape, frozen=True, kw_only=True):
-    """How a link stays turned."""
-
-    sigma: Array
-
-
-class Direction(Attitude, frozen=True, kw_only=True, tag="direction"):
-    """The link's `axis` makes `angle` with `direction`: it lies along it, or on a cone."""
-
-    axis: Array
-    direction: Array
-    angle: float = 0.0
-
-
-class Aim(Attitude, frozen=True, kw_only=True, tag="pointing"):
-    """The link's `axis` makes `angle` with the line of sight to `target`."""
-
-    axis: Array
-    target: Array
-    angle: float = 0.0
-
-
-class Orientation(Attitude, frozen=True, kw_only=True, tag="orientation"):
-    """The link keeps the `rotation`, (3, 3), or does so only `about` one direction."""
-
-    rotation: Array
-    about: Array | None = None
-
-
-class Quantity(Shape, frozen=True, kw_only=True, tag="quantity"):
-    """One number that is held, such as a joint's angle."""
-
-    name: str
-    unit: Unit
-    value: float
-    sigma: float
-
-
-class Limit(Shape, frozen=True, kw_only=True, tag="wall"):
-    """Soft walls on one number: a height along `normal`, a distance from `centre`, or other."""
-
-    name: str
-    unit: Unit
-    lower: float | None
-    upper: float | None
-    sigma: float
-    normal: Array | None = None
-    centre: Array | None = None
-
-
-class Relation(Shape, frozen=True, kw_only=True, tag="relation"):
-    """`count` held directions among `name` that have no simpler form, or a timed movement."""
-
-    name: str
-    count: int
-    duration: float | None = None
-
-
-class Choice(Shape, frozen=True, kw_only=True, tag="choice"):
-    """The nearest of several `options` is held."""
-
-    weights: list[float]
-    options: list[list[Shape]]
+    def measures(self, track: Track) -> Iterator[Measure]:
+        if self.gap_names:
+            spread = float(np.sqrt(np.mean(self.sigma**2)))
+            for name, gaps in zip(self.gap_names, self.deviation(track)[0].T, strict=False):
+                yield Measure(name, self.unit, gaps, (-spread, spread))

@@ -1,152 +1,97 @@
-"""Shapes as a few kinds of figure that any viewer can draw: the report's, and RViz.
-
-A line or a plane has no end, so it is drawn about as far as it was shown.
-"""
+"""A situation as figures: what its experts hold, and the takes that it was learned from."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
-from poe_control.arrays import Array
-from poe_control.guide.geometry import shapes as held
+from poe_control.guide.geometry.figures import Arrow, Ball, Figure, Sheet, Stroke, corners
 from poe_control.guide.geometry.finding import find_shapes
-from poe_control.guide.geometry.frames import across
+from poe_control.guide.geometry.positions import PositionShape
+from poe_control.guide.geometry.shapes import Shape
 from poe_control.guide.geometry.track import track
+from poe_control.guide.geometry.values import Choice, Quantity, Relation
 from poe_control.guide.guide import Situation
+from poe_control.guide.transforms import Matrix
 from poe_control.robot.robot import Robot
 
-_BALL = 0.009  # Radius of a marked point, m.
-_ARROW = 0.12  # Length of an arrow, m.
-_MARGIN = 0.05  # How far a line or a plane is drawn past what was shown, m.
+__all__ = ["Arrow", "Ball", "Figure", "Sheet", "Stroke", "marked", "sketch", "sketch_takes"]
+
 _MOST_POSES = 100
-
-
-@dataclass(frozen=True)
-class Figure:
-    """Something to draw for `expert`, in the frame of `link`, in metres."""
-
-    expert: str
-    link: str
-
-
-@dataclass(frozen=True)
-class Ball(Figure):
-    centre: Array
-    radius: float
-
-
-@dataclass(frozen=True)
-class Stroke(Figure):
-    """A line through `points`, (N, 3)."""
-
-    points: Array
-
-
-@dataclass(frozen=True)
-class Sheet(Figure):
-    """A surface of `triangles`, (T, 3, 3), to be drawn translucent."""
-
-    triangles: Array
-
-
-@dataclass(frozen=True)
-class Arrow(Figure):
-    tail: Array
-    head: Array
+_MOST_CORNERS = 1500  # Of all takes together.
 
 
 def sketch(situation: Situation, robot: Robot) -> list[Figure]:
     """The figures of all that the situation holds in space."""
-    model = robot.model()
-    poses = situation.demonstrations or situation.samples or [robot.home]
-    poses = poses[:: -(-len(poses) // _MOST_POSES)]
-    figures: list[Figure] = []
-    for shape in flatten(find_shapes(situation, robot)):
-        if not isinstance(shape, held.Quantity | held.Relation):
-            owner = shape.expert, shape.relative_to or robot.links[0]
-            figures += _figures(shape, track(model, poses, shape).points, owner)
+    model, figures = robot.model(), []
+    for shape in _flattened(find_shapes(situation, robot)):
+        if not isinstance(shape, Quantity | Relation):
+            poses = poses_on(shape.expert, situation, robot)
+            shown = track(model, poses[:: -(-len(poses) // _MOST_POSES)], shape).points
+            link = shape.relative_to or robot.links[0]
+            figures += [replace(f, expert=shape.expert, link=link) for f in shape.figures(shown)]
     return figures
 
 
-def flatten(shapes: list[held.Shape]) -> Iterator[held.Shape]:
+def sketch_takes(situation: Situation, robot: Robot) -> list[Figure]:
+    """A stroke for each part of each take, in the style `counted` where it kept to a fixture."""
+    model, point = robot.model(), marked(find_shapes(situation, robot), robot)
+    figures: list[Figure] = []
+    for take in situation.takes:
+        points = track(model, take.positions, point).points
+        edges = [time for span in take.spans for time in (span.start, span.end)]
+        cuts = np.unique(np.clip([*edges, -np.inf, np.inf], take.times[0], take.times[-1]))
+        kept = np.array(take.times)[corners(points, _MOST_CORNERS // len(situation.takes))]
+        for start, end in pairwise(cuts):
+            times = [start, *kept[(kept > start) & (kept < end)], end]
+            part = np.column_stack([np.interp(times, take.times, column) for column in points.T])
+            counted = any(span.start <= start and end <= span.end for span in take.spans)
+            figures.append(
+                Stroke(part, link=robot.links[0], style="counted" if counted else "take")
+            )
+    return figures
+
+
+def poses_on(expert: str, situation: Situation, robot: Robot) -> Matrix:
+    """Poses that keep to the expert. If it is in a fixture, those of other fixtures do not."""
+    everything = situation.demonstrations or situation.samples or [robot.home]
+    fixture = next((each for each in situation.fixtures if expert in each.experts), None)
+    if fixture is None:
+        return everything
+    kept = [
+        pose
+        for take in situation.takes
+        for span in take.spans
+        for time, pose in zip(take.times, take.positions, strict=True)
+        if span.fixture == fixture.name and span.start <= time <= span.end
+    ]
+    return kept or nearest_to(fixture.name, everything, situation, robot) or everything
+
+
+def nearest_to(fixture: str, poses: Matrix, situation: Situation, robot: Robot) -> Matrix:
+    """Those of the poses that are nearer to this fixture's position than to any other's."""
+    if len(situation.fixtures) < 2 or not poses:
+        return poses
+    model, distances = robot.model(), {}
+    for product in situation.products():
+        shape = marked(find_shapes(product, robot), robot)
+        gaps = [m.values for m in shape.measures(track(model, poses, shape)) if m.band]
+        distances[product.fixtures[0].name] = np.linalg.norm(
+            gaps or [np.full(len(poses), np.inf)], axis=0
+        )
+    nearest = distances[fixture] <= np.min(list(distances.values()), axis=0)
+    return [pose for pose, near in zip(poses, nearest, strict=True) if near]
+
+
+def marked(shapes: list[Shape], robot: Robot) -> Shape:
+    """The point that stands for a pose: the first that is held, or else the tool centre point."""
+    held = (s for s in _flattened(shapes) if isinstance(s, PositionShape))
+    return next((s for s in held if s.frame and not s.relative_to), Shape(frame=robot.tool))
+
+
+def _flattened(shapes: list[Shape]) -> Iterator[Shape]:
     """The shapes, with each choice replaced by those of all its options."""
     for shape in shapes:
-        if isinstance(shape, held.Choice):
-            for option in shape.options:
-                yield from option
-        else:
-            yield shape
-
-
-def _figures(shape: held.Shape, shown: Array, owner: tuple[str, str]) -> list[Figure]:
-    middle = shown.mean(axis=0)
-    match shape:
-        case held.Point():
-            return [Ball(*owner, shape.centre, _BALL)]
-        case held.Line():
-            ends = _extent(shown - shape.centre, shape.direction)
-            return [Stroke(*owner, shape.centre + ends[:, None] * shape.direction)]
-        case held.Plane():
-            return _patch(shape.normal, float(shape.normal @ shape.centre), shown, owner)
-        case held.Sphere():
-            return _globe(shape.centre, shape.radius, owner)
-        case held.Circle():
-            rim = _ring(shape.centre, shape.normal, shape.radius)
-            return [Stroke(*owner, rim), Ball(*owner, shape.centre, _BALL / 2)]
-        case held.Curve():
-            return [Stroke(*owner, shape.points)]
-        case held.Surface():
-            return [Sheet(*owner, triangulate(shape.points))]
-        case held.Aim():
-            return [Ball(*owner, shape.target, _BALL)]
-        case held.Direction():
-            arrow = Arrow(*owner, middle, middle + _ARROW * shape.direction)
-            centre = middle + _ARROW * np.cos(shape.angle) * shape.direction
-            rim = _ring(centre, shape.direction, _ARROW * np.sin(shape.angle))
-            return [arrow, Stroke(*owner, rim)] if shape.angle else [arrow]
-        case held.Orientation():
-            axes = shape.rotation.T * [[0.5], [0.5], [1]] if shape.about is None else [shape.about]
-            return [Arrow(*owner, middle, middle + _ARROW * axis) for axis in axes]
-        case held.Limit():
-            bounds = [bound for bound in (shape.lower, shape.upper) if bound is not None]
-            if shape.normal is not None:
-                return [f for bound in bounds for f in _patch(shape.normal, bound, shown, owner)]
-            if shape.centre is not None:
-                return [f for bound in bounds for f in _globe(shape.centre, bound, owner)]
-    return []
-
-
-def _extent(points: Array, axis: Array) -> Array:
-    along = points @ axis
-    return np.array([along.min() - _MARGIN, along.max() + _MARGIN])
-
-
-def _patch(normal: Array, height: float, shown: Array, owner: tuple[str, str]) -> list[Figure]:
-    """The rectangle of the plane normal · x = height that lies under the shown points."""
-    first = np.eye(3)[np.abs(normal).argmin()]
-    second = np.cross(normal, first) / np.linalg.norm(np.cross(normal, first))
-    first = np.cross(second, normal)
-    u, v = np.meshgrid(_extent(shown, first), _extent(shown, second))
-    grid = height * normal + u[..., None] * first + v[..., None] * second
-    return [Sheet(*owner, triangulate(grid)), Stroke(*owner, grid.reshape(4, 3)[[0, 1, 3, 2, 0]])]
-
-
-def _ring(centre: Array, normal: Array, radius: float, count: int = 65) -> Array:
-    angles = np.linspace(0, 2 * np.pi, count)
-    return centre + radius * np.stack([np.cos(angles), np.sin(angles)], axis=1) @ across(normal)
-
-
-def _globe(centre: Array, radius: float, owner: tuple[str, str]) -> list[Figure]:
-    up = np.eye(3)[2]
-    rings = [
-        _ring(centre + radius * np.cos(angle) * up, up, radius * np.sin(angle), 33)
-        for angle in np.linspace(0, np.pi, 17)
-    ]
-    return [Sheet(*owner, triangulate(np.array(rings))), Ball(*owner, centre, _BALL / 2)]
-
-
-def triangulate(grid: Array) -> Array:
-    """Two triangles for each cell of a grid of points: from (N, M, 3) to (T, 3, 3)."""
-    a, b, c, d = grid[:-1, :-1], grid[1:, :-1], grid[1:, 1:], grid[:-1, 1:]
-    return np.stack([a, b, c, a, c, d], axis=2).reshape(-1, 3, 3)
+        options = shape.options if isinstance(shape, Choice) else [[shape]]
+        yield from (each for option in options for each in option)

@@ -1,21 +1,10 @@
 """Where the thing that a shape holds is, pose by pose."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pinocchio
 
-from poe_control.arrays import Array
-from poe_control.guide.geometry.shapes import Shape
+from poe_control.guide.geometry.shapes import Shape, Track
 from poe_control.guide.transforms import Matrix
-
-
-@dataclass(frozen=True)
-class Track:
-    """The held point, (N, 3), and the rotation of its link, (N, 3, 3), in the shape's frame."""
-
-    points: Array
-    rotations: Array
 
 
 def track(model: pinocchio.Model, poses: Matrix, shape: Shape) -> Track:

@@ -9,6 +9,7 @@ from scipy.spatial.transform import Rotation
 
 from poe_control.arrays import Array
 from poe_control.guide.geometry.frames import across
+from poe_control.guide.geometry.positions import Flat
 from poe_control.guide.holding import WIDE_ANGLE
 from poe_control.learning.discovery.constraint import (
     Constraint,
@@ -20,7 +21,6 @@ from poe_control.learning.discovery.constraint import (
 )
 from poe_control.learning.discovery.places import Fitter
 from poe_control.learning.discovery.search import best_point
-from poe_control.learning.discovery.shapes import Flat
 
 _TARGET_DISTANCES = (0.1, 0.2, 0.35, 0.6, 1.0)
 _ONE_DISTANCE = 0.004  # m

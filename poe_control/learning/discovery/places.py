@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.guide.geometry.positions import Circle, Flat, Sphere
 from poe_control.guide.holding import WIDE_LENGTH
 from poe_control.learning.discovery.constraint import (
     HELD,
@@ -20,9 +21,9 @@ from poe_control.learning.discovery.constraint import (
     rounded,
 )
 from poe_control.learning.discovery.search import best_point
-from poe_control.learning.discovery.shapes import Circle, Flat, Shape, Sphere
 from poe_control.learning.path import Path, fit_path
 
+Shape = Flat | Sphere | Circle | Path
 Fitter = Callable[[Poses], Constraint]
 
 _SHAPES: dict[str, Callable[[Array], Shape]] = {

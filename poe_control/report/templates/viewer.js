@@ -131,12 +131,12 @@ class Viewer {
       this.arms(scene.ghosts.map((index) => scene.poses[index])).paint(this.context, 0.2);
     }
     this.raster = this.arms(this.shows("arm") ? [this.pose] : []);
-    const figures = this.shows("guide") ? scene.figures : [];
-    const guide = channels(colourOf("guide"));
-    for (const { triangles = [], link } of figures) {
+    const figures = scene.figures.filter((figure) => this.shows(figure.style));
+    for (const { triangles = [], link, style } of figures) {
+      const colour = channels(colourOf(style));
       const view = compose(this.view, this.pose.links[link]);
       for (const corners of triangles) {
-        this.raster.triangle(...corners.map((at) => [...place(view, at), 1]), guide, 0.17);
+        this.raster.triangle(...corners.map((at) => [...place(view, at), 1]), colour, 0.17);
       }
     }
     this.raster.paint(this.context, 1);
@@ -145,7 +145,7 @@ class Viewer {
       for (const ray of scene.rays) this.line(ray, "shown", 0.7, 0.3);
       this.drawDots("shown", 3.2, 1);
     }
-    if (this.shows("stray")) this.drawDots("stray", 4, 1);
+    if (this.shows("outliers")) this.drawDots("outliers", 4, 1);
     for (const figure of figures) this.drawFigure(figure);
   }
 
@@ -194,14 +194,14 @@ class Viewer {
     });
   }
 
-  drawFigure({ kind, link, centre, points, tail, head }) {
+  drawFigure({ kind, link, style, centre, points, tail, head }) {
     const view = compose(this.view, this.pose.links[link]);
     const onScreen = (list) => list.map((point) => place(view, point));
     if (kind === "Ball") {
       this.disc(place(view, centre), "paper", 6.5, 1);
       this.disc(place(view, centre), "guide", 5, 1);
     } else if (kind === "Stroke") {
-      this.strokeAmongSolids(onScreen(points));
+      this.strokeAmongSolids(onScreen(points), style, style === "guide" ? 2 : 1);
     } else if (kind === "Arrow") {
       const [from, to] = onScreen([tail, head]);
       const heading = Math.atan2(to[1] - from[1], to[0] - from[0]);
@@ -212,8 +212,8 @@ class Viewer {
   }
 
   // Faint throughout, and then in full wherever the arm is not in front of it.
-  strokeAmongSolids(points) {
-    this.stroke(points, "guide", 2, 0.25);
+  strokeAmongSolids(points, colour, width) {
+    this.stroke(points, colour, width, 0.25);
     const runs = [[]];
     points.slice(1).forEach((to, i) => {
       const from = points[i];
@@ -224,7 +224,7 @@ class Viewer {
         else if (runs.at(-1).length) runs.push([]);
       }
     });
-    for (const run of runs) this.stroke(run, "guide", 2, 0.9);
+    for (const run of runs) this.stroke(run, colour, width, 0.9);
   }
 
   line(points, ...style) {

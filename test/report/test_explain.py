@@ -11,13 +11,14 @@ from scipy.spatial.transform import Rotation
 
 from poe_control import Guide, check, save_guide
 from poe_control.guide import transforms as spec
-from poe_control.guide.explain import explain
 from poe_control.guide.forms import Gaussian, Mixture, ProMP, Wall
-from poe_control.guide.geometry import shapes as held
 from poe_control.guide.geometry.finding import find_shapes
+from poe_control.guide.geometry.orientations import Direction
+from poe_control.guide.geometry.positions import Line, Plane, Point
 from poe_control.guide.geometry.sketch import Ball, Sheet, Stroke, sketch
 from poe_control.guide.guide import Expert, Situation, Training
 from poe_control.guide.holding import directions, lever, wide_sigma
+from poe_control.report.explain import explain
 from poe_control.testing.chains import chain
 
 TCP = "panda_hand_tcp"
@@ -151,12 +152,12 @@ def test_what_is_called_free_has_no_spring_and_the_rest_has_one(panda, sigma, se
     match shapes_of(panda, expert(POSITION, form)):
         case []:
             assert not precision.any()
-        case [held.Plane(normal=normal)]:
+        case [Plane(normal=normal)]:
             assert np.allclose(precision, np.trace(precision) * np.outer(normal, normal), atol=1e-6)
-        case [held.Line(direction=direction)]:
+        case [Line(direction=direction)]:
             assert np.allclose(precision @ direction, 0, atol=1e-6)
         case [point]:
-            assert isinstance(point, held.Point)
+            assert isinstance(point, Point)
             assert np.allclose(point.sigma, sorted(sigma))
 
 
@@ -176,7 +177,7 @@ def test_rotation_matrices_give_a_whole_orientation_or_an_axis(panda):
     assert np.allclose(np.degrees(whole.sigma), 2, rtol=0.2)
     spinning = wobbling(spun() * DOWN).as_matrix()
     (axis,) = shapes_of(panda, expert(transform, fitted(spinning)))
-    assert isinstance(axis, held.Direction)
+    assert isinstance(axis, Direction)
     assert np.allclose([axis.axis, axis.direction], [[0, 0, 1], [0, 0, -1]], atol=0.02)
 
 

@@ -3,95 +3,36 @@
 from pathlib import PurePath
 from typing import Any
 
-import msgspec
 import numpy as np
 
 from poe_control.files import PathLike
 from poe_control.guide import transforms as spec
+from poe_control.guide.fixtures import Take
 from poe_control.guide.forms import Gaussian
-from poe_control.guide.freedom import freedom
 from poe_control.guide.geometry.coordinates import coordinates
 from poe_control.guide.geometry.finding import find_shapes
-from poe_control.guide.geometry.shapes import Circle, Shape
 from poe_control.guide.guide import Expert, Guide, Situation
 from poe_control.guide.holding import directions, wide_sigma
 from poe_control.guide.storage import load_guide
-from poe_control.guide.wording import amount, counted, sentence, vector
+from poe_control.guide.wording import amount, counted, listed, span, vector
+from poe_control.report.explanation import (
+    ExpertExplanation,
+    Explanation,
+    FixtureExplanation,
+    SituationExplanation,
+    TakeExplanation,
+    in_order,
+)
+from poe_control.report.freedom import freedom
+from poe_control.report.resting import at_rest
 from poe_control.robot.robot import Robot
 
 _MOST_SOURCES = 3
+_MOST_SPANS = 4
 _NOT_CONVERGED = (
-    "Training did not converge, so the guide may be wider or narrower than what was shown. "
+    "Training did not converge, so the guide may be wider or narrower than the demonstrations. "
     "Show more poses, or learn again with another --seed."
 )
-
-
-class ExpertExplanation(msgspec.Struct, frozen=True, kw_only=True):
-    """What one expert holds.
-
-    Attributes:
-        held: A sentence for each of `shapes`, which give the same in SI units.
-        details: Its parameters with their error bars, and what else there is to know, in words.
-        parameters: Its tool `offset`, `target` and `mean`, where it has them, in SI units.
-        errors: The standard errors of those that were learned.
-    """
-
-    name: str
-    priority: int
-    held: list[str]
-    details: list[str]
-    shapes: list[Shape]
-    parameters: dict[str, list[float]]
-    errors: dict[str, list[float]]
-
-
-class SituationExplanation(msgspec.Struct, frozen=True, kw_only=True):
-    """One situation's experts, the highest priority first, and what they leave `free`."""
-
-    name: str
-    experts: list[ExpertExplanation]
-    free: str
-
-    def summary(self) -> list[str]:
-        """What is held, a sentence each, and then what is free."""
-        lines: list[str] = []
-        level = None
-        for expert in self.experts:
-            for text in expert.held:
-                yields = level is not None and expert.priority > level
-                lines.append(
-                    f"As far as that allows, {text[0].lower()}{text[1:]}" if yields else text
-                )
-                level = expert.priority
-        return [*lines, self.free]
-
-
-class Explanation(msgspec.Struct, frozen=True, kw_only=True):
-    """A guide in words. `str` gives the text for a person, and `to_json` that for a program."""
-
-    robot: str
-    situations: list[SituationExplanation]
-    converged: bool
-    notes: list[str]
-    origin: str
-
-    def __str__(self) -> str:
-        blocks = []
-        for situation in self.situations:
-            title = [f"Situation {situation.name}"] if len(self.situations) > 1 else []
-            width = max((len(expert.name) for expert in situation.experts), default=0)
-            details = [
-                f"  {'' if i else expert.name:{width}}  {detail}"
-                for expert in situation.experts
-                for i, detail in enumerate(expert.details)
-            ]
-            blocks += [title + situation.summary(), details]
-        blocks += [[f"Note: {note}" for note in self.notes], [self.origin]]
-        return "\n\n".join("\n".join(map(_printable, block)) for block in blocks if block)
-
-    def to_json(self) -> str:
-        encoded = msgspec.json.encode(self, enc_hook=lambda array: array.tolist())
-        return msgspec.json.format(encoded).decode()
 
 
 def explain(guide: Guide | PathLike) -> Explanation:
@@ -110,18 +51,22 @@ def explain(guide: Guide | PathLike) -> Explanation:
 
 
 def _explain_situation(situation: Situation, robot: Robot) -> SituationExplanation:
-    shapes = find_shapes(situation, robot)
-    partners = {shape.partner for shape in shapes if isinstance(shape, Circle)}
+    alone = find_shapes(situation, robot)
+    resting = at_rest(situation, robot)
+    shapes = alone if resting == situation else find_shapes(resting, robot)
+    partners = {getattr(shape, "partner", None) for shape in shapes}
     ranked = len({expert.priority for expert in situation.experts}) > 1
     experts = []
     for expert in sorted(situation.experts, key=lambda expert: expert.priority):
         own = [shape for shape in shapes if shape.expert == expert.name]
-        texts = [sentence(shape, robot) for shape in own]
+        texts = [shape.sentence(robot) for shape in own]
         parameters = _parameters(expert)
         details = [f"priority {expert.priority}"] if ranked else []
         details += _details(expert, parameters, robot)
+        wanted = (shape.sentence(robot) for shape in alone if shape.expert == expert.name)
+        details += [f"without the other experts, {text}" for text in wanted if text not in texts]
         if not own and expert.name not in partners:
-            details.append("holds nothing: it was shown too wide to have a spring")
+            details.append("holds nothing: the demonstrations varied too much, so it is left free")
         experts.append(
             ExpertExplanation(
                 name=expert.name,
@@ -133,7 +78,49 @@ def _explain_situation(situation: Situation, robot: Robot) -> SituationExplanati
                 errors=_errors(expert),
             )
         )
-    return SituationExplanation(name=situation.name, experts=experts, free=freedom(shapes, robot))
+    fixtures = [_explain_fixture(p, experts, robot) for p in situation.products() if p.fixtures]
+    if len(fixtures) > 1:
+        free = "The nearest fixture holds. Far from all of them the arm floats, and a pull lets go."
+    else:
+        free = freedom(shapes, robot)
+        free += " Far from the guide the arm floats, and a pull lets go." if fixtures else ""
+    takes = [_explain_take(take) for take in situation.takes]
+    return SituationExplanation(
+        name=situation.name, experts=experts, free=free, fixtures=fixtures, takes=takes
+    )
+
+
+def _explain_fixture(
+    product: Situation, experts: list[ExpertExplanation], robot: Robot
+) -> FixtureExplanation:
+    (fixture,), acting = product.fixtures, [expert.name for expert in product.experts]
+    own = [expert for expert in experts if expert.name in fixture.experts]
+    shapes = [shape for expert in own for shape in expert.shapes]
+    kinds = ["funnel" if getattr(shape, "funnel", False) else shape.type for shape in shapes]
+    return FixtureExplanation(
+        name=fixture.name,
+        kind=kinds[0] if kinds else "nothing",
+        experts=fixture.experts,
+        held=in_order(own),
+        free=freedom([s for e in experts if e.name in acting for s in e.shapes], robot),
+        shapes=shapes,
+        duration=fixture.motion.times[-1] - fixture.motion.times[0] if fixture.motion else None,
+    )
+
+
+def _explain_take(take: Take) -> TakeExplanation:
+    parts = []
+    for fixture in dict.fromkeys(each.fixture for each in take.spans):
+        own = [each for each in take.spans if each.fixture == fixture]
+        times = listed([span(each.start, each.end, 1) for each in own])
+        if len(own) > _MOST_SPANS:
+            times = f"{len(own)} times {span(own[0].start, own[-1].end, 1)}"
+        parts.append(f"to “{fixture}” {times} s")
+    start, end = take.times[0], take.times[-1]
+    text = f"{end - start:.1f} s long, " + (f"kept {listed(parts)}" if parts else "left out")
+    return TakeExplanation(
+        name=take.name, start=start, end=end, counted=bool(parts), spans=take.spans, text=text
+    )
 
 
 def _errors(expert: Expert) -> dict[str, list[float]]:
@@ -182,20 +169,18 @@ def _mean_error(expert: Expert, robot: Robot) -> list[str]:
 
 
 def _origin(guide: Guide) -> str:
-    poses = sum(len(situation.demonstrations) for situation in guide.situations)
-    strays = sum(len(situation.strays) for situation in guide.situations)
+    takes = [bool(take.spans) for situation in guide.situations for take in situation.takes]
+    noun, used, left_out = "take", sum(takes) or len(takes), any(takes) * takes.count(False)
+    if not takes:
+        noun, used = "pose", sum(len(situation.demonstrations) for situation in guide.situations)
+        left_out = sum(len(situation.strays) for situation in guide.situations)
     sources = [PurePath(source).name for source in guide.training.sources]
     text = f"A guide for the robot {guide.robot.name}"
-    if poses:
-        text += f", learned from {counted(poses, 'pose')}"
-    if poses and sources:
+    if used:
+        text += f", learned from {counted(used, noun)}"
+    if used and sources and not takes:
         many = len(sources) > _MOST_SOURCES
         text += f" in {counted(len(sources), 'file') if many else ', '.join(sources)}"
-    if strays:
-        text += f", leaving out {strays} that did not fit"
+    if left_out:
+        text += f", leaving out {left_out} that did not fit"
     return text + ". “Within” and ± are one standard deviation."
-
-
-def _printable(text: str) -> str:
-    """Names come from users, and must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
