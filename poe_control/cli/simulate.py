@@ -31,6 +31,7 @@ class _Numbers(click.ParamType):
 )
 @click.option("--situation", metavar="NAME", help="By default the first.")
 @click.option("--play", is_flag=True, help="Play the guide's motion from the first tick.")
+@click.option("--realistic", is_flag=True, help="Add the friction, noise and delay of a real arm.")
 @click.option(
     "--gains-stop-at", type=float, default=math.inf, metavar="S", help="Send no gains from then on."
 )
@@ -43,6 +44,7 @@ def command(
     push: list[float] | None,
     situation: str | None,
     play: bool,
+    realistic: bool,
     gains_stop_at: float,
     config: str | None,
 ) -> None:
@@ -58,6 +60,7 @@ def command(
         push=push,
         situation=situation,
         play=play,
+        realistic=realistic,
         gains_stop_at=gains_stop_at,
         settings=poe_control.load_settings(config),
     )

@@ -28,6 +28,7 @@ class _Settings(msgspec.Struct, forbid_unknown_fields=True):
     tool: str | None = None
     home: list[float] | None = None
     rotor_inertia: list[float] | None = None
+    friction: list[float] = []
 
 
 def built_in_robots() -> dict[str, Path]:
@@ -90,6 +91,7 @@ def _describe(urdf: str, settings: _Settings) -> Robot:
         effort=model.effortLimit.tolist(),
         home=home,
         rotor_inertia=settings.rotor_inertia or [0.0] * model.nv,
+        friction=settings.friction,
     )
 
 

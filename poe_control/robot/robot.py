@@ -11,7 +11,9 @@ if TYPE_CHECKING:
     import pinocchio
 
 
-class Robot(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+class Robot(
+    msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True
+):
     """A fixed-base arm. Every list has one entry a joint, in pinocchio's order.
 
     Attributes:
@@ -21,6 +23,7 @@ class Robot(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         velocity: Speed limits, rad/s or m/s.
         effort: Torque limits, Nm or N.
         rotor_inertia: Reflected at the joint, kg m². The hardware has it and a URDF does not.
+        friction: Dry friction, Nm or N. Empty if it is not known.
     """
 
     name: str
@@ -34,12 +37,17 @@ class Robot(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     effort: list[float]
     home: list[float]
     rotor_inertia: list[float]
+    friction: list[float] = []
 
     def __post_init__(self) -> None:
         self.check_link(self.tool)
         for field in ("lower", "upper", "velocity", "effort", "home", "rotor_inertia"):
             if len(getattr(self, field)) != self.dof:
                 raise ValueError(f"`{field}` needs {self.dof} values, one a joint")
+        if self.friction and not (
+            len(self.friction) == self.dof and all(0 <= value < 1e4 for value in self.friction)
+        ):
+            raise ValueError(f"`friction` needs {self.dof} values of zero or more, one a joint")
         if not all(low < high for low, high in zip(self.lower, self.upper, strict=True)):
             raise ValueError("each of `lower` must lie below that of `upper`")
         try:

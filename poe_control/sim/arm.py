@@ -1,5 +1,6 @@
 """An arm whose physics is MuJoCo's, and whose torques are the torque law's."""
 
+import logging
 import xml.etree.ElementTree as ET
 from collections import deque
 from collections.abc import Iterator
@@ -44,6 +45,28 @@ class Flaws:
     velocity_noise: float = 0.0
     torque_delay: int = 0
     seed: int = 0
+
+
+def realistic(robot: Robot) -> Flaws:
+    """The robot's published friction, and the noise and delay of a real Franka."""
+    friction = robot.friction or _built_in_friction(robot)
+    if not friction:
+        logging.getLogger(__name__).warning(
+            "the friction of robot %r is not known, so none is added. Give `friction` in the "
+            "robot's YAML file.",
+            robot.name,
+        )
+    return Flaws(friction=friction or 0.0, velocity_noise=0.005, torque_delay=2)
+
+
+def _built_in_friction(robot: Robot) -> list[float]:
+    """For the robot of a guide file that does not list its friction."""
+    from poe_control.robot.loading import built_in_robots, load_robot
+
+    if robot.name not in built_in_robots():
+        return []
+    known = load_robot(robot.name)
+    return known.friction if known.joints == robot.joints else []
 
 
 class SimulatedArm:

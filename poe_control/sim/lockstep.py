@@ -18,6 +18,7 @@ from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
 from poe_control.guide.storage import load_guide
 from poe_control.sim.arm import SimulatedArm
+from poe_control.sim.arm import realistic as realistic_flaws
 
 # A simulated hand. It looks at the arm, and returns its force on the tool in the base frame, N.
 Hand = Callable[[SimulatedArm], ArrayLike]
@@ -97,6 +98,7 @@ def simulate(
     targets: Mapping[str, ArrayLike] | None = None,
     situation: str | None = None,
     play: bool = False,
+    realistic: bool = False,
     gains_stop_at: float = math.inf,
     settings: Settings | None = None,
 ) -> Run:
@@ -111,6 +113,8 @@ def simulate(
         targets: Where to send experts from 1 s on, as messages on /guide/targets would: each
             to a position or to (x, y, z, qx, qy, qz, qw).
         play: Play the guide's motion from the first tick, as /guide/play does.
+        realistic: Give the arm its published friction, 5 mrad/s of velocity noise and 2 ms of
+            delay. The noise is the same in every run.
         gains_stop_at: The time from which no more gains reach the law, s.
     """
     guide, settings = load_guide(guide), settings or Settings()
@@ -128,7 +132,9 @@ def simulate(
         loop.enable()
     waiting = {expert: split_pose(pose) for expert, pose in (targets or {}).items()}
     start = loop.start if start is None else start
-    arm = SimulatedArm(guide.robot, msgspec.structs.replace(settings.law, gravity=False), start)
+    law = msgspec.structs.replace(settings.law, gravity=False)
+    flaws = realistic_flaws(guide.robot) if realistic else None
+    arm = SimulatedArm(guide.robot, law, start, flaws=flaws)
 
     def send(gains: Array) -> None:
         while waiting and arm.time > PUSH_TIME - arm.tick / 2:
