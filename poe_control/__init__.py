@@ -10,23 +10,55 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 _HOMES = {
+    "Axis": "guide.transforms",
+    "Bingham": "experts.distributions",
+    "CentreOfMass": "guide.transforms",
+    "Custom": "guide.transforms",
+    "Distances": "guide.transforms",
+    "Expert": "guide.guide",
+    "Gaussian": "experts.distributions",
     "Guide": "guide.guide",
     "InputError": "errors",
+    "InvertibleNetwork": "learning.network",
+    "Joints": "guide.transforms",
+    "LEARN": "guide.parameters",
+    "LawSettings": "control.settings",
+    "Linear": "guide.transforms",
+    "LogDistance": "guide.transforms",
+    "LqtSettings": "control.settings",
+    "Manipulability": "guide.transforms",
+    "MatrixNormal": "experts.distributions",
+    "Orientation": "guide.transforms",
+    "Pointing": "guide.transforms",
+    "Pose": "guide.transforms",
+    "Position": "guide.transforms",
+    "ProMP": "experts.distributions",
+    "Projection": "guide.transforms",
+    "Robot": "robot.robot",
+    "Rotation": "guide.transforms",
+    "Settings": "control.settings",
+    "Stack": "guide.transforms",
+    "Thresholds": "robot.thresholds",
+    "UniGauss": "experts.distributions",
+    "Wall": "experts.distributions",
     "WarmStart": "learning.warm_start",
     "approximate": "inference.approximation",
+    "by_situation": "guide.parameters",
     "check": "control.check",
     "connect": "ros.connection",
     "cover": "inference.coverage",
     "explain": "report.explain",
     "learn": "learning.learn",
+    "learned": "guide.parameters",
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
     "load_settings": "control.settings",
     "log_normaliser": "inference.sampling",
+    "make_guide": "learning.given",
     "modes": "inference.sampling",
+    "read_demonstrations": "demos.reading",
     "run_demo": "ros.demo.run",
     "run_sim": "ros.live",
-    "read_demonstrations": "demos.reading",
     "sample": "inference.sampling",
     "sample_movements": "inference.sampling",
     "save_guide": "guide.storage",
@@ -34,40 +66,77 @@ _HOMES = {
     "simulate": "sim.lockstep",
     "write_report": "report.page",
 }
+# Inside the package, these names are those of what a guide stores.
+_INNER_NAMES = {"Gaussian": "GaussianFamily", "ProMP": "ProMPFamily", "Wall": "WallFamily"}
 
 __all__ = list(_HOMES)
 
 
 if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.control.check import check as check
+    from poe_control.control.settings import LawSettings as LawSettings
+    from poe_control.control.settings import LqtSettings as LqtSettings
+    from poe_control.control.settings import Settings as Settings
     from poe_control.control.settings import load_settings as load_settings
     from poe_control.demos.reading import read_demonstrations as read_demonstrations
     from poe_control.errors import InputError as InputError
+    from poe_control.experts import distributions as _families
+    from poe_control.experts.distributions import Bingham as Bingham
+    from poe_control.experts.distributions import MatrixNormal as MatrixNormal
+    from poe_control.experts.distributions import UniGauss as UniGauss
+    from poe_control.guide.guide import Expert as Expert
     from poe_control.guide.guide import Guide as Guide
+    from poe_control.guide.parameters import LEARN as LEARN
+    from poe_control.guide.parameters import by_situation as by_situation
+    from poe_control.guide.parameters import learned as learned
     from poe_control.guide.storage import load_guide as load_guide
     from poe_control.guide.storage import save_guide as save_guide
+    from poe_control.guide.transforms import Axis as Axis
+    from poe_control.guide.transforms import CentreOfMass as CentreOfMass
+    from poe_control.guide.transforms import Custom as Custom
+    from poe_control.guide.transforms import Distances as Distances
+    from poe_control.guide.transforms import Joints as Joints
+    from poe_control.guide.transforms import Linear as Linear
+    from poe_control.guide.transforms import LogDistance as LogDistance
+    from poe_control.guide.transforms import Manipulability as Manipulability
+    from poe_control.guide.transforms import Orientation as Orientation
+    from poe_control.guide.transforms import Pointing as Pointing
+    from poe_control.guide.transforms import Pose as Pose
+    from poe_control.guide.transforms import Position as Position
+    from poe_control.guide.transforms import Projection as Projection
+    from poe_control.guide.transforms import Rotation as Rotation
+    from poe_control.guide.transforms import Stack as Stack
     from poe_control.inference.approximation import approximate as approximate
     from poe_control.inference.coverage import cover as cover
     from poe_control.inference.sampling import log_normaliser as log_normaliser
     from poe_control.inference.sampling import modes as modes
     from poe_control.inference.sampling import sample as sample
     from poe_control.inference.sampling import sample_movements as sample_movements
+    from poe_control.learning.given import make_guide as make_guide
     from poe_control.learning.learn import learn as learn
+    from poe_control.learning.network import InvertibleNetwork as InvertibleNetwork
     from poe_control.learning.task_writing import save_task as save_task
     from poe_control.learning.warm_start import WarmStart as WarmStart
     from poe_control.report.explain import explain as explain
     from poe_control.report.page import write_report as write_report
     from poe_control.robot.loading import load_robot as load_robot
+    from poe_control.robot.robot import Robot as Robot
+    from poe_control.robot.thresholds import Thresholds as Thresholds
     from poe_control.ros.connection import connect as connect
     from poe_control.ros.demo.run import run_demo as run_demo
     from poe_control.ros.live import run_sim as run_sim
     from poe_control.sim.lockstep import simulate as simulate
+
+    Gaussian = _families.GaussianFamily
+    ProMP = _families.ProMPFamily
+    Wall = _families.WallFamily
 else:
 
     def __getattr__(name: str) -> object:
         if name not in _HOMES:
             raise AttributeError(f"poe_control has no {name!r}. It has: {', '.join(_HOMES)}")
-        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        home = importlib.import_module(f"{__name__}.{_HOMES[name]}")
+        return getattr(home, _INNER_NAMES.get(name, name))
 
 
 def __dir__() -> list[str]:

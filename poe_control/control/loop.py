@@ -123,10 +123,10 @@ class GuideLoop:
         self,
         expert: str,
         position: ArrayLike,
-        quaternion: ArrayLike = (0, 0, 0, 1),
+        quaternion: ArrayLike | None = None,
         frame: str = "",
     ) -> None:
-        """Send an expert toward a pose, as `Target` describes. The quaternion is (x, y, z, w)."""
+        """Send an expert toward a pose, as `Target.request` describes."""
         if expert not in self._targets:
             raise UnknownNameError("expert with a target", expert, self._targets)
         self._targets[expert].request(position, quaternion, frame)

@@ -12,6 +12,7 @@ from poe_control.arrays import Array
 from poe_control.control.costs import centre
 from poe_control.control.transforms import evaluate
 from poe_control.errors import InputError, UnknownNameError
+from poe_control.guide import forms
 from poe_control.guide import transforms as spec
 from poe_control.guide.guide import Expert
 from poe_control.robot.robot import Robot
@@ -24,12 +25,17 @@ class Pose(NamedTuple):
     rotation: Rotation
 
 
-def split_pose(pose: ArrayLike) -> tuple[Array, Array]:
-    """The position and quaternion in (x, y, z) or (x, y, z, qx, qy, qz, qw)."""
+def split_pose(pose: ArrayLike) -> tuple[Array, Array | None]:
+    """The position and any quaternion in (x, y, z) or (x, y, z, qx, qy, qz, qw)."""
     values = np.ravel(pose).astype(float)
     if values.size not in (3, 7):
         raise InputError(f"a target is {values}. Give (x, y, z) or (x, y, z, qx, qy, qz, qw).")
-    return values[:3], values[3:] if values.size == 7 else np.array([0.0, 0, 0, 1])
+    return values[:3], values[3:] if values.size == 7 else None
+
+
+def stated_orientation(x: float, y: float, z: float, w: float) -> tuple[float, ...] | None:
+    """A ROS message's quaternion, or None where the sender left it at its default or at zero."""
+    return None if (x, y, z) == (0, 0, 0) and w in (0, 1) else (x, y, z, w)
 
 
 def placed_parts(transform: spec.Spec) -> list[spec.Placed]:
@@ -40,8 +46,9 @@ class Target:
     """The pose by which one expert is moved. The whole expert follows it rigidly.
 
     It is the expert's object frame, if it has one. Otherwise its position is the transform's
-    `target` or the mean position, and its rotation is the mean rotation. Where an expert has no
-    position or no rotation, that part of a request is ignored.
+    `target` or the mean position, and its rotation is the mean rotation: see `Placed.anchor`. A
+    path is moved by its start. Where an expert has no position or no rotation, that part of a
+    request is ignored.
 
     Args:
         poses: (N, dof). These give the mean where the distribution does not.
@@ -62,41 +69,41 @@ class Target:
             self._point, self._rotation = self._objects[0]
         else:
             for part, mean in reversed(list(_means(expert, robot, poses))):  # The first counts.
-                self._note(part, mean)
+                self._note(part.anchor(mean))
         self._pivot = np.zeros(3) if self._point is None else self._point
         # Each is a shift, and a turn about the pivot.
         self._now = self._goal = Pose(np.zeros(3), Rotation.identity())
 
-    def _note(self, part: spec.Placed, mean: Array) -> None:
-        match part:
-            case spec.Pointing() | spec.LogDistance():
-                self._point = np.array(part.target)
-            case spec.Position():
-                self._point = mean
-            case spec.Axis():
-                self._axis = np.array(part.axis), mean
-            case spec.Orientation():
-                self._rotation = Rotation.from_rotvec(mean) * Rotation.from_rotvec(part.reference)
-            case spec.Rotation():
-                self._rotation = _nearest_rotation(mean)
-            case spec.Pose():
-                self._point, self._rotation = mean[:3], _nearest_rotation(mean[3:])
+    def _note(self, anchor: spec.Anchor) -> None:
+        if anchor.position is not None:
+            self._point = anchor.position
+        if anchor.rotation is not None:
+            self._rotation = _nearest_rotation(anchor.rotation)
+        self._axis = anchor.axis or self._axis
 
-    def request(self, position: ArrayLike, quaternion: ArrayLike, frame: str) -> None:
-        """Set the goal. The quaternion is (x, y, z, w), and no `frame` means the expert's."""
+    def request(self, position: ArrayLike, quaternion: ArrayLike | None, frame: str) -> None:
+        """Set the goal. The quaternion is (x, y, z, w), and None keeps the present goal's.
+
+        No `frame` means the expert's.
+        """
         if frame not in ("", self._frame):
             raise UnknownNameError("frame", frame, [self._frame])
-        point, turn = np.asarray(position, dtype=float), np.asarray(quaternion, dtype=float)
+        point = np.asarray(position, dtype=float)
         if point.shape != (3,) or not np.abs(point).max() < _FARTHEST:
             raise InputError(f"a target's position must be three numbers, in m, not {point}.")
-        if turn.shape != (4,) or not 0.5 < np.linalg.norm(turn) < 2:
-            raise InputError(f"a target's orientation must be a unit quaternion, not {turn}.")
-        wanted, rotation = Rotation.from_quat(turn), Rotation.identity()
+        turn = self._goal.rotation if quaternion is None else self._turn_to(quaternion)
+        self._goal = Pose(np.zeros(3) if self._point is None else point - self._point, turn)
+
+    def _turn_to(self, quaternion: ArrayLike) -> Rotation:
+        values = np.asarray(quaternion, dtype=float)
+        if values.shape != (4,) or not 0.5 < np.linalg.norm(values) < 2:
+            raise InputError(f"a target's orientation must be a unit quaternion, not {values}.")
+        wanted = Rotation.from_quat(values)
         if self._rotation is not None:
-            rotation = wanted * self._rotation.inv()
-        elif self._axis is not None:
-            rotation = _least_turn(self._axis[1], wanted.apply(self._axis[0]))
-        self._goal = Pose(np.zeros(3) if self._point is None else point - self._point, rotation)
+            return wanted * self._rotation.inv()
+        if self._axis is not None:
+            return _least_turn(self._axis[1], wanted.apply(self._axis[0]))
+        return Rotation.identity()
 
     @property
     def is_moving(self) -> bool:
@@ -130,7 +137,10 @@ class Target:
 
 def _means(expert: Expert, robot: Robot, poses: Array) -> Iterator[tuple[spec.Placed, Array]]:
     """Each placed part of the expert's transform, with the mean of its values."""
-    mean, first = centre(expert.distribution), 0
+    form = expert.distribution
+    mean, first = centre(form), 0
+    if isinstance(form, forms.Path):
+        mean = np.append(form.positions[0], Rotation.from_rotvec(form.rotations[0]).as_matrix())
     for part in (
         expert.transform.of if isinstance(expert.transform, spec.Stack) else [expert.transform]
     ):
@@ -158,8 +168,8 @@ def _with_objects(transform: spec.Spec, objects: Iterator[Pose]) -> spec.Spec:
     return transform
 
 
-def _nearest_rotation(values: Array) -> Rotation:
-    left, _, right = np.linalg.svd(values.reshape(3, 3))
+def _nearest_rotation(matrix: Array) -> Rotation:
+    left, _, right = np.linalg.svd(matrix)
     return Rotation.from_matrix(left * [1, 1, np.linalg.det(left @ right)] @ right)
 
 

@@ -1,6 +1,7 @@
 """A trained product of experts, with its robot and where it came from."""
 
-from typing import Annotated, Any
+from enum import IntEnum
+from typing import TYPE_CHECKING, Annotated, Any
 
 import msgspec
 
@@ -9,6 +10,11 @@ from poe_control.guide.fixtures import Fixture, Take
 from poe_control.guide.forms import Form, Path
 from poe_control.guide.transforms import Matrix, Pose, Transform, check_shape
 from poe_control.robot.robot import Robot
+from poe_control.robot.thresholds import Thresholds
+
+if TYPE_CHECKING:
+    from poe_control.experts.distributions import Family
+    from poe_control.learning.network import InvertibleNetwork
 
 FORMAT_VERSION = 2
 
@@ -19,19 +25,40 @@ def _check_distinct(what: str, names: list[str]) -> None:
             raise ValueError(f"two {what} are named {name!r}")
 
 
-class Expert(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """A distribution over one transform of the configuration.
+class Unranked(IntEnum):
+    """The priority of an expert that was given none."""
+
+    LAST = 1
+
+
+class Expert(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """A distribution over one transform of the configuration, such as a Gaussian over a position.
+
+    In a task, what it does not give is learned. In a guide, every parameter has a value.
 
     Attributes:
-        priority: 1 is highest. An expert acts only where those above it leave room.
+        name: In a task, by default the transform's type.
+        priority: 1 is highest. An expert acts only where those above it leave room. In a task it
+            may be `LEARN`, and experts that give none come last.
         errors: Standard errors of learned parameters, by name (`offset`, `target`, `mean`).
     """
 
-    name: str
     transform: Transform
     distribution: Form
-    priority: Annotated[int, msgspec.Meta(ge=1)] = 1
+    name: str = ""
+    priority: Annotated[int, msgspec.Meta(ge=1)] = Unranked.LAST
     errors: dict[str, list[float]] = {}
+
+    if TYPE_CHECKING:  # A task may hold more than a guide file can.
+
+        def __init__(
+            self,
+            transform: "Transform | InvertibleNetwork",
+            distribution: "Form | Family",
+            name: str = ...,
+            priority: int = ...,
+            errors: dict[str, list[float]] = ...,
+        ) -> None: ...
 
 
 class Situation(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -117,7 +144,7 @@ class Training(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
 
 class Guide(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """Everything that control needs. `notes` are doubts and advice for the user, in sentences."""
+    """Everything that control needs. `notes` are warnings and advice for the user, in sentences."""
 
     format_version: int = FORMAT_VERSION
     situations: Annotated[list[Situation], msgspec.Meta(min_length=1)]
@@ -133,6 +160,15 @@ class Guide(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     def __repr__(self) -> str:
         experts = [expert.name for expert in self.situations[0].experts]
         return f"Guide({self.robot.name!r}, experts={experts})"
+
+    @property
+    def thresholds(self) -> Thresholds:
+        """How much a direction must have varied to be left free."""
+        return self.robot.thresholds
+
+    def with_thresholds(self, thresholds: Thresholds) -> "Guide":
+        """The same experts, with other directions held and free."""
+        return msgspec.structs.replace(self, robot=self.robot.with_thresholds(thresholds))
 
     def situation(self, name: str | None = None) -> Situation:
         """The situation of that name, or the first."""

@@ -1,4 +1,4 @@
-"""Which directions of a Gaussian are held, and which were shown so wide that they stay free.
+"""Which directions of a Gaussian are held, and which varied so much that they are left free.
 
 Control and `explain` both ask here, so that what is said to be free has no spring.
 """
@@ -6,21 +6,20 @@ Control and `explain` both ask here, so that what is said to be free has no spri
 import math
 from dataclasses import dataclass
 
+import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.robot.robot import Robot
-from poe_control.robot.structure import turning
+from poe_control.robot.thresholds import Thresholds
 
-# A direction is free from these standard deviations up, and fully held up to half of them.
-WIDE_LENGTH = 0.02
-WIDE_ANGLE = math.radians(12)
-WIDE_JOINT = math.radians(3)  # A joint that the hand merely seldom moved is not held.
-WIDE_RATIO = 0.3
+# The default thresholds. `robot.thresholds` has those in force.
+WIDE_LENGTH, WIDE_ANGLE, WIDE_JOINT = msgspec.structs.astuple(Thresholds())
 
 ANGLE_LEVER = 0.25  # m, about as far from the wrist as a hand holds the tool.
+_EQUALLY_FAR = Thresholds(angle=WIDE_LENGTH / ANGLE_LEVER)
 
 
 @dataclass(frozen=True)
@@ -43,45 +42,14 @@ class Directions:
         return (self.rows.T * self.hold) @ self.rows
 
 
-def wide_sigma(
-    transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None, *, angle: float = WIDE_ANGLE
-) -> Array:
-    """For each value of y, the σ that counts as wide, in y's own units, near `mean`."""
-    size = transform.size(robot)
-    centre = np.zeros(size) if mean is None else np.asarray(mean, dtype=float)
-    match transform:
-        case spec.Joints():
-            turns = turning(robot)[transform.indices(robot)]
-            wide: ArrayLike = np.where(turns, WIDE_JOINT, WIDE_LENGTH)
-        case spec.Position() | spec.Distances() | spec.CentreOfMass():
-            wide = WIDE_LENGTH
-        case spec.Axis() | spec.Rotation() | spec.Orientation() | spec.Pointing():
-            wide = angle
-        case spec.Pose():
-            wide = [WIDE_LENGTH] * 3 + [angle] * 9
-        case spec.LogDistance():
-            wide = WIDE_LENGTH / np.exp(centre)
-        case spec.Manipulability(measure="volume"):
-            wide = WIDE_RATIO / 2 * np.maximum(centre, 1e-3)
-        case spec.Linear():
-            inner = wide_sigma(transform.of, robot, angle=angle)
-            wide = np.linalg.norm(transform.matrix * inner, axis=1)
-        case spec.Network() | spec.Projection():
-            wide = wide_sigma(transform.of, robot, angle=angle).mean()
-        case spec.Stack():
-            ends = np.cumsum([part.size(robot) for part in transform.of])
-            pairs = zip(transform.of, np.split(centre, ends[:-1]), strict=True)
-            wide = np.concatenate([wide_sigma(part, robot, at, angle=angle) for part, at in pairs])
-        case spec.Custom():
-            wide = transform.wide
-        case _:
-            wide = WIDE_RATIO
-    return np.maximum(np.broadcast_to(wide, size), 1e-12)
+def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
+    """For each value of y, the σ from which it is left free near `mean`, in y's own units."""
+    return transform.wide_sigma(robot, mean, robot.thresholds)
 
 
 def lever(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
     """For each value of y, the metres that one unit of it counts as. It turns N into Nm."""
-    return WIDE_LENGTH / wide_sigma(transform, robot, mean, angle=WIDE_LENGTH / ANGLE_LEVER)
+    return WIDE_LENGTH / transform.wide_sigma(robot, mean, _EQUALLY_FAR)
 
 
 def directions(covariance: ArrayLike, wide: Array) -> Directions:

@@ -2,14 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-
-Unit = Literal["m", "rad", ""]
+from poe_control.guide.transforms import Unit
 
 ALIGNED = math.radians(0.5)  # A direction this close to an axis goes by the axis's name.
 _NEARLY = math.radians(10)

@@ -1,7 +1,7 @@
 """The poses to learn from, gathered by situation."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -22,8 +22,9 @@ FEWEST_POSES = 3
 # Along a motion, errors are taken to be independent only this many radians apart.
 _INDEPENDENT = 0.25
 
-# A file or folder, an (N, dof) array of poses, or an (N, T, dof) array of movements.
-Demo = PathLike | ArrayLike
+# A file or folder, what `read_demonstrations` made of one, an (N, dof) array of poses, or an
+# (N, T, dof) array of movements.
+Demo = PathLike | Recording | Sequence[Recording] | ArrayLike
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,18 @@ def mean_weight(evidence: Sequence[Evidence]) -> float:
     return float(np.concatenate([part.weights for part in evidence]).mean())
 
 
+def listed(demos: Any) -> Sequence[Demo]:
+    """Put a single demo in a list. Rows of numbers are the poses of one demo."""
+    if isinstance(demos, str | os.PathLike | Recording):
+        return [demos]
+    if not isinstance(demos, Iterable) or getattr(demos, "ndim", None) == 0:
+        raise InputError(f"{demos!r} is no demonstration. Give files, folders or arrays of poses.")
+    demos = list(demos)
+    first = demos[0] if demos else None
+    is_row = isinstance(first, list | tuple | np.ndarray) and len(first) and np.isscalar(first[0])
+    return [demos] if is_row else demos
+
+
 def gather(
     demos: Sequence[Demo], robot: Robot, *, separate: bool, degrees: bool = False, **reading: Any
 ) -> list[Evidence]:
@@ -62,6 +75,11 @@ def gather(
         if isinstance(demo, str | os.PathLike):
             name = Path(demo).resolve().stem
             recordings = read_demonstrations(demo, robot, degrees=degrees, **reading)
+        elif already_read := _recordings_in(demo):
+            recordings = already_read
+            name = Path(os.path.commonpath([Path(r.source).resolve() for r in recordings])).stem
+            for recording in recordings:  # They may have been read for another robot.
+                _from_array(recording.positions, recording.source, robot, degrees=False)
         else:
             name, recordings = str(number), _from_array(demo, f"array {number}", robot, degrees)
         if separate and name in groups:
@@ -74,8 +92,19 @@ def gather(
     return [_thinned(name, recordings) for name, recordings in groups.items()]
 
 
-def _from_array(demo: ArrayLike, source: str, robot: Robot, degrees: bool) -> list[Recording]:
-    values = np.asarray(demo, dtype=float)
+def _recordings_in(demo: Any) -> list[Recording]:
+    items = demo if isinstance(demo, list | tuple) else [demo]
+    return list(items) if all(isinstance(item, Recording) for item in items) else []
+
+
+def _from_array(demo: Any, source: str, robot: Robot, degrees: bool) -> list[Recording]:
+    try:
+        values = np.asarray(demo, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{source}: is no array of numbers with rows of one length. "
+            "Give movements of different lengths as separate items of the list."
+        ) from None
     if values.ndim not in (2, 3) or values.shape[-1] != robot.dof or values.size == 0:
         raise InputError(f"{source}: has shape {values.shape}, and needs (poses, {robot.dof}).")
     if not np.isfinite(values).all():

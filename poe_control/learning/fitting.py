@@ -71,7 +71,7 @@ def _merge(experts: Sequence[ExpertTask]) -> ExpertTask:
                 f"of.{i}.{path}" for path in getattr(expert.unknowns, name)
             )
         unknowns.by_situation |= {f"of.{i}.{p}": v for p, v in expert.unknowns.by_situation.items()}
-    stack = transforms.Stack(of=[expert.transform for expert in experts])  # type: ignore[misc]
+    stack = transforms.Stack(of=[expert.transform for expert in experts])
     return ExpertTask(
         "+".join(e.name for e in experts), stack, unknowns, family, experts[0].priority
     )

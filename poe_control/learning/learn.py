@@ -20,18 +20,19 @@ from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
 from poe_control.inference.seeding import seeded
 from poe_control.learning import export, identifiability, joint
-from poe_control.learning.evidence import Demo, Evidence, gather, mean_weight
+from poe_control.learning.evidence import Demo, Evidence, gather, listed, mean_weight
 from poe_control.learning.fitting import fit_independently, planned_experts
 from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
 from poe_control.learning.movements import fit_movements
 from poe_control.learning.outliers import Masks, find_outliers
 from poe_control.learning.priorities import rank
-from poe_control.learning.task import Task, load_task, located
+from poe_control.learning.task import Task, TaskLike, load_task, located
 from poe_control.learning.warm_start import WarmStart, WarmTrainer, trainer_for
 from poe_control.robot.kinematics import Kinematics
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
+from poe_control.robot.thresholds import Thresholds
 
 Method = Literal["joint", "independent", "contrastive_divergence"]
 
@@ -40,10 +41,11 @@ _logger = logging.getLogger(__name__)
 
 
 def learn(
-    demos: Sequence[Demo] | PathLike,
+    demos: Sequence[Demo] | Demo,
     *,
-    task: PathLike | Mapping[str, Any] | None = None,
+    task: TaskLike | None = None,
     robot: PathLike | Robot | None = None,
+    thresholds: Thresholds | None = None,
     situations: bool = False,
     method: Method = "joint",
     seed: int = 0,
@@ -57,9 +59,11 @@ def learn(
     """Train a product of experts on demonstrations.
 
     Args:
-        demos: Files, folders, (N, dof) arrays of poses or (N, T, dof) arrays of movements.
-        task: A task file, or a mapping like one. Without it, the experts are found.
+        demos: Files, folders, (N, dof) arrays of poses, (N, T, dof) arrays of movements, or
+            results of `read_demonstrations`.
+        task: A list of `Expert`, a task file or a mapping like one. By default they are found.
         robot: `panda`, `fr3`, a file or a `Robot`. By default the task's, else the Panda.
+        thresholds: How much a direction must vary to be left free. By default the task's.
         situations: Treat each demo as another placement. A task with `per_situation` implies it.
             Situations are named by a file's stem, or by an array's number, counted from 1.
         method: `joint` maximises the product's likelihood. The others are baselines.
@@ -71,14 +75,12 @@ def learn(
     """
     if method not in get_args(Method):
         raise UnknownNameError("method", method, get_args(Method))
-    if isinstance(demos, str | os.PathLike) or getattr(demos, "ndim", None) == 2:
-        demos = [demos]  # type: ignore[list-item]
-    given = None if task is None else load_task(task, robot)
+    given = None if task is None else load_task(task, robot, thresholds)
     trainer = trainer_for(warm, given and given.document) if warm and not custom else WarmTrainer()
-    robot = given.robot if given else load_robot(robot or "panda")
+    robot = given.robot if given else load_robot(robot or "panda").with_thresholds(thresholds)
     separate = situations or bool(given and given.has_situations)
     evidence = gather(
-        demos, robot, separate=separate, columns=columns, degrees=degrees, topic=topic
+        listed(demos), robot, separate=separate, columns=columns, degrees=degrees, topic=topic
     )
 
     with (

@@ -1,5 +1,8 @@
 """Training an invertible network by change of variable, so that the data come out Gaussian."""
 
+from typing import Annotated
+
+import msgspec
 import torch
 from torch import Tensor
 
@@ -7,7 +10,6 @@ from poe_control.errors import InputError
 from poe_control.experts.algebra import covariance, eye, normal, unit
 from poe_control.experts.transforms.network import Coupling, forward, inverse
 from poe_control.guide import transforms
-from poe_control.learning.task import NetworkOptions
 
 _BATCH = 256
 _PROBES = 32
@@ -15,11 +17,26 @@ _PROBE_BREADTH = 3.0  # Smoothness is asked this many σ out, where the arm may 
 _PROBE_STEP = 0.1
 
 
+class InvertibleNetwork(msgspec.Struct, frozen=True, kw_only=True, tag="network"):
+    """A task's transform: a network on `of`, trained so that a curved path comes out straight.
+
+    Attributes:
+        smoothness: The weight of the penalty on bending the network's inverse.
+        steps: Of training.
+    """
+
+    of: transforms.Transform = transforms.Joints()
+    layers: Annotated[int, msgspec.Meta(ge=1, le=16)] = 6
+    hidden: Annotated[int, msgspec.Meta(ge=2, le=128)] = 16
+    smoothness: Annotated[float, msgspec.Meta(ge=0)] = 0.05
+    steps: Annotated[int, msgspec.Meta(ge=1)] = 1000
+
+
 def fit_network(
     of: transforms.Spec,
     values: Tensor,
     wide: Tensor,
-    options: NetworkOptions,
+    options: InvertibleNetwork,
     generator: torch.Generator,
 ) -> transforms.Network:
     """Maximise log N(f(x)) + log |det ∂f/∂x|, less the penalty on bending the inverse."""
@@ -55,7 +72,7 @@ def fit_network(
         optimiser.step()
 
     return transforms.Network(
-        of=of,  # type: ignore[arg-type]
+        of=of,
         shift=shift.tolist(),
         matrix=matrix.tolist(),
         layers=[

@@ -1,41 +1,33 @@
-"""Task files: which experts to learn, and which of their parameters."""
+"""A task: which experts to learn, and which of their parameters."""
 
-import math
+import os
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import msgspec
+from msgspec.structs import replace
 
-from poe_control.errors import InputError, UnknownNameError
-from poe_control.experts.distributions import DISTRIBUTIONS, Family
+from poe_control.errors import InputError
+from poe_control.experts.distributions import Family, GaussianFamily
+from poe_control.experts.distributions.given import GivenForm
 from poe_control.files import PathLike
-from poe_control.guide.transforms import TRANSFORMS, Spec
+from poe_control.guide import forms
+from poe_control.guide.guide import Expert, Unranked
+from poe_control.guide.parameters import LEARN
+from poe_control.guide.transforms import TOOL, ZERO, Custom, Joints, Spec
+from poe_control.learning.network import InvertibleNetwork
+from poe_control.learning.task_format import convert, plain, read_expert, to_learn, write_expert
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
+from poe_control.robot.thresholds import Thresholds
 from poe_control.yaml_file import read_yaml
 
-T = TypeVar("T", bound=msgspec.Struct)
-
-# What a transform's parameter is, as far as its shape goes, until it has been learned.
-_UNKNOWN = {
-    **dict.fromkeys(
-        ("offset", "object_position", "object_rotation", "target", "reference"), (0, 0, 0)
-    ),
-    "axis": (0, 0, 1),
-}
-
-
-class NetworkOptions(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """How to build and train a `network` transform."""
-
-    layers: Annotated[int, msgspec.Meta(ge=1, le=16)] = 6
-    hidden: Annotated[int, msgspec.Meta(ge=2, le=128)] = 16
-    smoothness: Annotated[float, msgspec.Meta(ge=0)] = 0.05
-    steps: Annotated[int, msgspec.Meta(ge=1)] = 1000
+# Experts, a task file, or a mapping like one.
+TaskLike = Sequence[Expert] | PathLike | Mapping[str, Any]
 
 
 @dataclass
@@ -50,14 +42,18 @@ class Unknowns:
 
 @dataclass(frozen=True)
 class ExpertTask:
-    """`priority` is None where it is to be learned. With `network`, that follows `transform`."""
+    """An expert of a task, checked against the robot.
+
+    `transform` has stand-ins for what is learned, and a `network` comes after it. `priority` is
+    None where it is learned.
+    """
 
     name: str
     transform: Spec
     unknowns: Unknowns
     family: Family
     priority: int | None
-    network: NetworkOptions | None = None
+    network: InvertibleNetwork | None = None
 
 
 @dataclass(frozen=True)
@@ -83,150 +79,132 @@ class Task:
         return any(map(by_situation, self.experts))
 
 
-class _Entry(msgspec.Struct, forbid_unknown_fields=True):
-    name: Annotated[str, msgspec.Meta(min_length=1)]
-    transform: dict[str, Any]
-    distribution: dict[str, Any]
-    priority: Annotated[int, msgspec.Meta(ge=1)] | Literal["learn"] | None = None
-
-
-class _Document(msgspec.Struct, forbid_unknown_fields=True):
-    experts: Annotated[list[dict[str, Any]], msgspec.Meta(min_length=1)]
+class _Document(msgspec.Struct):
+    experts: Annotated[list[Any], msgspec.Meta(min_length=1)]
     robot: str | None = None
+    thresholds: dict[str, Any] | None = None
+
+
+class _Rank(msgspec.Struct):
+    priority: Annotated[int, msgspec.Meta(ge=1)] | Literal["learn"]
 
 
 @contextmanager
-def located(place: str) -> Iterator[None]:
+def located(where: str) -> Iterator[None]:
     """Say where in a task a mistake is."""
     try:
         yield
     except ValueError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise InputError(f"{where}: {error}") from None
 
 
-def load_task(task: PathLike | Mapping[str, Any], robot: PathLike | Robot | None = None) -> Task:
-    """Read a task file, or a mapping like one. `robot` overrides the task's own."""
-    source, raw = (
-        ("task", dict(task)) if isinstance(task, Mapping) else (str(task), read_yaml(task))
-    )
+def load_task(
+    task: TaskLike, robot: PathLike | Robot | None = None, thresholds: Thresholds | None = None
+) -> Task:
+    """Check a task against its robot. `robot` and `thresholds` override the task's own."""
+    if isinstance(task, str | os.PathLike):
+        source, raw = str(task), read_yaml(task)
+    else:
+        source, raw = "task", dict(task) if isinstance(task, Mapping) else {"experts": task}
     with located(source):
-        document = _convert(_plain(raw), _Document)
-    own, kept = document.robot or "panda", {}
-    if robot is None:
-        kept = {"robot": own}
-        beside = Path(source).parent / own
-        robot = beside if beside.suffix and beside.is_file() else own
-    with located(source):
-        robot = load_robot(robot)
+        document = convert(raw, _Document)
+        own = document.robot or "panda"
+        kept: dict[str, Any] = {"robot": own} if robot is None else {}
+        if robot is None:
+            beside = Path(source).parent / own
+            robot = beside if beside.suffix and beside.is_file() else own
+        if thresholds is None and document.thresholds is not None:
+            thresholds = convert(plain(document.thresholds), Thresholds)
+        robot = load_robot(robot).with_thresholds(thresholds)
 
-    items, entries, experts = _renamed(document.experts, own, robot), [], []
-    for number, item in enumerate(items, 1):
-        with located(f"{source}: expert {item.get('name', number)!r}"):
-            entries.append(_convert(item, _Entry))
-            if entries[-1].name in (entry.name for entry in entries[:-1]):
-                raise InputError("two experts have this name. Rename one.")
-    # Where some have a priority, those without come last.
-    ranked = [entry.priority for entry in entries if entry.priority is not None]
-    last = max([len(ranked), *(rank for rank in ranked if isinstance(rank, int))]) + 1
-    for entry in entries:
-        with located(f"{source}: expert {entry.name!r}"):
-            experts.append(_expert(entry, robot, last))
-    return Task(source, kept | {"experts": items}, robot, experts)
-
-
-def _expert(entry: _Entry, robot: Robot, last: int) -> ExpertTask:
-    transform, network = entry.transform, None
-    if transform.get("type") == "network":
-        options = {key: value for key, value in transform.items() if key not in ("type", "of")}
-        network, transform = (
-            _convert(options, NetworkOptions),
-            transform.get("of", {"type": "joints"}),
-        )
-    unknowns = Unknowns()
-    spec = _transform(transform, unknowns, "", robot)
-    spec.size(robot)
-    family = _convert(entry.distribution, _pick("distribution", entry.distribution, DISTRIBUTIONS))
-    priority = None if entry.priority == "learn" else entry.priority or last
-    return ExpertTask(entry.name, spec, unknowns, family, priority, network)
+    experts: list[Expert] = []
+    entries = []
+    for number, item in enumerate(document.experts, 1):
+        name = item.get("name") if isinstance(item, Mapping) else getattr(item, "name", None)
+        with located(f"{source}: expert {name or number!r}"):
+            entry = None if isinstance(item, Expert) else _renamed(plain(item), own, robot)
+            experts.append(_named(item if entry is None else read_expert(entry), experts))
+            entries.append(entry or write_expert(experts[-1]))
+    checked = []
+    for expert, priority in zip(experts, _priorities(experts), strict=True):
+        with located(f"{source}: expert {expert.name!r}"):
+            checked.append(_checked(expert, priority, robot))
+    return Task(source, kept | {"experts": entries}, robot, checked)
 
 
-def _transform(raw: Any, unknowns: Unknowns, path: str, robot: Robot) -> Spec:
-    kind = _pick("transform", raw, TRANSFORMS)
-    name, keys, fields = raw["type"], kind.__struct_fields__, dict(raw)
-    if name == "network":
+def _named(expert: Expert, before: Sequence[Expert]) -> Expert:
+    if not isinstance(expert.transform, Spec | InvertibleNetwork):
+        raise InputError(f"needs a transform first, such as Position(), not {expert.transform!r}.")
+    if not isinstance(expert.distribution, Family | forms.Form):
+        raise InputError(f"needs a distribution, such as Gaussian(), not {expert.distribution!r}.")
+    taken = [each.name for each in before]
+    if convert(expert.name, str) in taken:
+        raise InputError("two experts have this name. Rename one.")
+    kind = str(expert.transform.__struct_config__.tag)
+    names = (kind, *(f"{kind}_{i + 2}" for i in range(len(taken))))
+    return replace(expert, name=expert.name or next(name for name in names if name not in taken))
+
+
+def _priorities(experts: Sequence[Expert]) -> list[Any]:
+    """Where some have a priority, those without come last."""
+    ranked = [expert for expert in experts if expert.priority is not Unranked.LAST]
+    # A guide with no priorities stores 1 for each expert. One that is added to those is their equal.
+    if all(e.priority == 1 and isinstance(e.distribution, forms.Form) for e in ranked):
+        return [1] * len(experts)
+    given = [plain(expert.priority) for expert in ranked]
+    last = max([len(ranked), *(rank for rank in given if isinstance(rank, int))]) + 1
+    return [last if e.priority is Unranked.LAST else plain(e.priority) for e in experts]
+
+
+def _checked(expert: Expert, priority: Any, robot: Robot) -> ExpertTask:
+    transform, network, unknowns = expert.transform, None, Unknowns()
+    if isinstance(transform, InvertibleNetwork):
+        network = convert(plain(replace(transform, of=Joints())), InvertibleNetwork)
+        transform = transform.of
+    transform = _with_stand_ins(transform, unknowns, "", robot)
+    size = transform.size(robot)
+    family = convert(plain(expert.distribution), type(expert.distribution))
+    if isinstance(family, forms.Form):
+        family.check(size)
+        is_gaussian = isinstance(family, forms.Gaussian)
+        family = convert(plain(family), GaussianFamily) if is_gaussian else GivenForm(form=family)
+    priority = convert({"priority": priority}, _Rank).priority
+    rank = None if priority == LEARN else priority
+    return ExpertTask(expert.name, transform, unknowns, family, rank, network)
+
+
+def _with_stand_ins(transform: Any, unknowns: Unknowns, path: str, robot: Robot) -> Spec:
+    """The transform with a value of the right shape for each parameter that it does not give."""
+    if isinstance(transform, InvertibleNetwork):
         raise InputError("a `network` cannot be inside another transform.")
-    if "frame" in keys:
-        fields.setdefault("frame", robot.tool)
-    learnable = [key for key in _UNKNOWN if key in keys and name != "projection"]
-    if name == "manipulability" and fields.get("measure") != "ellipsoid":
-        learnable = []
-    for key in {"target", "reference"}.intersection(learnable):
-        fields.setdefault(key, "learn")
-
-    for key in learnable:
-        value = fields.get(key)
-        if value == "learn":
-            unknowns.learned.append(path + key)
-            fields[key] = None if name == "manipulability" else _UNKNOWN[key]
-        elif isinstance(value, dict) and list(value) == ["learn"]:
-            unknowns.learned.append(path + key)
-            unknowns.started.append(path + key)
-            fields[key] = value["learn"]
-        elif isinstance(value, dict) and value:
-            unknowns.by_situation[path + key] = value
+    if not isinstance(transform, Spec):
+        raise InputError(f"`of` needs a transform, such as Position(), not {transform!r}.")
+    fields = msgspec.structs.asdict(transform)
+    defaults = {each.name: each.default for each in msgspec.structs.fields(transform)}
+    if fields.get("frame") == TOOL:
+        fields["frame"] = robot.tool
+    for key in transform.LEARNABLE:
+        if isinstance(value := fields[key], Mapping) and value:
+            unknowns.by_situation[path + key] = plain(value)
             fields[key] = next(iter(value.values()))
-    if name == "custom" and isinstance(parameters := fields.get("parameters"), dict):
-        unknowns.learned += [path + key for key in parameters]
-        unknowns.started += [path + key for key in parameters]
-    for key in msgspec.convert(fields.pop("per_situation", []), list[str]):
-        if path + key not in unknowns.learned:
-            raise InputError(
-                f"`per_situation` names {key!r}, which is not learned. Set it to `learn`."
-            )
-        unknowns.per_situation.append(path + key)
+    starts = {}
+    for key, learned in to_learn(transform).items():
+        unknowns.learned.append(path + key)
+        if learned.start is not None:
+            unknowns.started.append(path + key)
+        if learned.per_situation:
+            unknowns.per_situation.append(path + key)
+        stand_in = ZERO if defaults.get(key) is LEARN else defaults.get(key)
+        starts[key] = stand_in if learned.start is None else learned.start
+    fields |= {"parameters": starts} if isinstance(transform, Custom) and starts else starts
 
-    if isinstance(inner := fields.get("of"), list):
-        parts = [
-            _transform(part, unknowns, f"{path}of.{i}.", robot) for i, part in enumerate(inner)
+    if isinstance(inner := fields.get("of"), list | tuple):
+        fields["of"] = [
+            _with_stand_ins(part, unknowns, f"{path}of.{i}.", robot) for i, part in enumerate(inner)
         ]
-        fields["of"] = msgspec.to_builtins(parts)
-    elif inner is not None:
-        fields["of"] = msgspec.to_builtins(_transform(inner, unknowns, f"{path}of.", robot))
-    return _convert(fields, kind)
-
-
-def _pick(what: str, raw: Any, kinds: Mapping[str, type[T]]) -> type[T]:
-    if not isinstance(raw, dict) or "type" not in raw:
-        raise InputError(f"a {what} needs a `type`. Valid: {', '.join(kinds)}.")
-    if str(raw["type"]) not in kinds:
-        raise UnknownNameError(f"{what} type", raw["type"], kinds)
-    return kinds[raw["type"]]
-
-
-def _convert(raw: Any, kind: type[T]) -> T:
-    if not isinstance(raw, dict):
-        raise InputError(f"expected a mapping with the keys {', '.join(kind.__struct_fields__)}.")
-    valid = [*kind.__struct_fields__, *(["type"] if kind.__struct_config__.tag else [])]
-    for key in raw:
-        if key not in valid:
-            raise UnknownNameError("key", key, valid)
-    try:
-        return msgspec.convert(raw, kind)
-    except msgspec.ValidationError as error:
-        raise InputError(str(error).replace("$.", "")) from None
-
-
-def _plain(raw: Any) -> Any:
-    """With lists for arrays and text for keys, and no NaN or infinity."""
-    if isinstance(raw, Mapping):
-        return {str(key): _plain(value) for key, value in raw.items()}
-    if hasattr(raw, "tolist"):
-        raw = raw.tolist()
-    if isinstance(raw, list | tuple):
-        return [_plain(value) for value in raw]
-    if isinstance(raw, float) and not math.isfinite(raw):
-        raise InputError(f"{raw} is not a finite number.")
-    return raw
+    elif "of" in fields:
+        fields["of"] = _with_stand_ins(inner, unknowns, f"{path}of.", robot)
+    return convert(plain(fields), type(transform))
 
 
 def _renamed(raw: Any, old: str, robot: Robot) -> Any:

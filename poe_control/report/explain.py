@@ -9,7 +9,6 @@ from poe_control.files import PathLike
 from poe_control.guide import transforms as spec
 from poe_control.guide.fixtures import Take
 from poe_control.guide.forms import Gaussian
-from poe_control.guide.geometry.coordinates import coordinates
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.guide import Expert, Guide, Situation
 from poe_control.guide.holding import directions, wide_sigma
@@ -161,7 +160,7 @@ def _details(expert: Expert, parameters: dict[str, list[float]], robot: Robot) -
 def _mean_error(expert: Expert, robot: Robot) -> list[str]:
     """Said only where every direction is held: along a free one, the mean does not matter."""
     form, error = expert.distribution, expert.errors.get("mean")
-    units = {coordinate.unit for coordinate in coordinates(expert.transform, robot)}
+    units = {coordinate.unit for coordinate in expert.transform.coordinates(robot)}
     if not (error and isinstance(form, Gaussian) and len(units) == 1 and (unit := units.pop())):
         return []
     held = directions(form.covariance, wide_sigma(expert.transform, robot, form.mean)).hold.all()

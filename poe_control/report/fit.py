@@ -8,7 +8,6 @@ from poe_control.arrays import Array
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Wall
-from poe_control.guide.geometry.coordinates import coordinates
 from poe_control.guide.geometry.shapes import Measure, Shape
 from poe_control.guide.geometry.sketch import nearest_to, poses_on
 from poe_control.guide.geometry.track import track
@@ -73,6 +72,6 @@ def _from_values(expert: Expert, poses: Matrix, robot: Robot) -> list[Measure]:
     return [
         Measure(coordinate.name.removeprefix("joint "), coordinate.unit, column, band)
         for coordinate, column, band in zip(
-            coordinates(transform, robot), values.T, bands, strict=True
+            transform.coordinates(robot), values.T, bands, strict=True
         )
     ]

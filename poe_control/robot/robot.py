@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from poe_control.errors import InputError, UnknownNameError
+from poe_control.robot.thresholds import Thresholds
 
 if TYPE_CHECKING:
     import pinocchio
@@ -24,6 +25,7 @@ class Robot(
         effort: Torque limits, Nm or N.
         rotor_inertia: Reflected at the joint, kg m². The hardware has it and a URDF does not.
         friction: Dry friction, Nm or N. Empty if it is not known.
+        thresholds: What a guide on this robot holds, and what it leaves free.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Robot(
     home: list[float]
     rotor_inertia: list[float]
     friction: list[float] = []
+    thresholds: Thresholds = Thresholds()
 
     def __post_init__(self) -> None:
         self.check_link(self.tool)
@@ -65,6 +68,12 @@ class Robot(
     @property
     def dof(self) -> int:
         return len(self.joints)
+
+    def with_thresholds(self, thresholds: Thresholds | None) -> "Robot":
+        """None keeps the present ones."""
+        if not isinstance(thresholds, Thresholds | None):
+            raise InputError(f"`thresholds` needs a Thresholds(...), not {thresholds!r}.")
+        return msgspec.structs.replace(self, thresholds=thresholds) if thresholds else self
 
     def check_link(self, name: str) -> None:
         if name not in self.links:

@@ -16,6 +16,7 @@ from std_srvs.srv import SetBool
 from poe_control.control.law import make_law
 from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
+from poe_control.control.targets import stated_orientation
 from poe_control.errors import InputError
 from poe_control.guide.guide import Guide
 from poe_control.guide.storage import load_guide
@@ -134,7 +135,7 @@ class GuideNode(StampedNode):
         try:
             with self._stream.lock:
                 self._loop.move_target(
-                    expert, (p.x, p.y, p.z), (q.x, q.y, q.z, q.w), message.header.frame_id
+                    expert, (p.x, p.y, p.z), stated_orientation(q.x, q.y, q.z, q.w), message.header.frame_id
                 )
             self._target_trouble = ""
         except InputError as error:

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import msgspec
 import torch
+from numpy.typing import ArrayLike
 from torch import Tensor
 
 from poe_control.errors import InputError, UnknownNameError
@@ -18,8 +19,11 @@ from poe_control.robot.robot import Robot
 # No σ is learned below this share of a wide one: 0.25 mm, or 0.15° of orientation.
 FLOOR = 1 / 80
 
-Numbers = float | list[float]
-# In a task file: a value, `learn`, or a value for each situation by name.
+if TYPE_CHECKING:  # A task turns arrays into lists before it checks them.
+    Numbers = ArrayLike
+else:
+    Numbers = float | list[float]
+# A value, `LEARN`, or a value for each situation by name.
 Choice = Numbers | Literal["learn"] | dict[str, Numbers]
 
 
@@ -81,7 +85,7 @@ class Space:
 class Family(
     msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, tag_field="type"
 ):
-    """A task file's `distribution`. Its fields are that mapping's keys."""
+    """A task's distribution. Learning finds the parameters that it does not give."""
 
     def fit(self, space: Space, values: Sequence[Tensor]) -> dict[str, Parameter]:
         """Fit the (N, d) values of each situation, as if no other expert existed."""

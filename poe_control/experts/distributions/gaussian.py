@@ -1,8 +1,9 @@
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import msgspec
 import torch
 
+from poe_control.arrays import Array
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.distributions import covariances
 from poe_control.experts.distributions.base import Choice, Numbers, Space, given
@@ -10,6 +11,11 @@ from poe_control.experts.distributions.normal import Normal
 from poe_control.guide.transforms import Matrix
 
 Count = Annotated[int, msgspec.Meta(ge=1, le=200)]
+
+if TYPE_CHECKING:
+    Covariance = Literal["isotropic", "diagonal", "full", "low_rank"] | Matrix | Array
+else:
+    Covariance = str | Matrix  # Any text, so that a mistake is answered with the valid names.
 
 _WIDEST = 1000.0
 
@@ -22,13 +28,21 @@ def fixed(name: str, covariance: torch.Tensor) -> covariances.Fixed:
 
 
 class GaussianFamily(Normal, frozen=True, kw_only=True, tag="gaussian"):
-    """N(mean, Σ). `covariance` is Σ or its structure; `sigma` gives a diagonal one outright.
+    """N(y | mean, Σ). Learning finds the parameters that are not given.
 
-    With `components`, the expert is part of a mixture of products: see `MixtureFamily`. They
-    are laid along a `spline` of that many control points, open or `closed`, if one is asked for.
+    Attributes:
+        mean: By default it is learned, or is zero where the transform has its own target.
+        covariance: Σ, or the structure of the Σ to learn.
+        sigma: Standard deviations, one or one for each value of y. They give a diagonal Σ.
+        least_sigma: No σ is learned below this.
+        rank: Of a `low_rank` Σ, to which a diagonal is added.
+        components: More than one make a mixture, which can follow a path.
+        spline: Lay the components along a spline with this many control points.
+        closed: That spline is a loop.
+        per_situation: The parameters to learn for each situation separately.
     """
 
-    covariance: str | Matrix = "full"
+    covariance: Covariance = "full"
     sigma: Choice = "learn"
     least_sigma: Numbers | None = None
     rank: Count = 1

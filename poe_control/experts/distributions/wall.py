@@ -1,19 +1,28 @@
 from collections.abc import Mapping, Sequence
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import torch
 from torch import Tensor
 
 from poe_control.errors import InputError
 from poe_control.experts import densities
-from poe_control.experts.distributions.base import Choice, Family, Parameter, Space
+from poe_control.experts.distributions.base import Choice, Family, Numbers, Parameter, Space
+
+
+if TYPE_CHECKING:
+    Bound = Choice | Sequence[float | None] | None
+else:
+    Bound = float | list[float | None] | Literal["learn"] | dict[str, Numbers] | None
 
 
 class WallFamily(Family, frozen=True, kw_only=True, tag="wall"):
-    """Flat between `lower` and `upper`, with edges of width `sigma`. A null bound is absent."""
+    """Flat between `lower` and `upper`, with soft edges of width `sigma`.
 
-    lower: Choice | None = "learn"
-    upper: Choice | None = "learn"
+    Each is learned unless given. A bound of None is absent, also for a single value of y.
+    """
+
+    lower: Bound = "learn"
+    upper: Bound = "learn"
     sigma: Choice = "learn"
     per_situation: tuple[Literal["lower", "upper"], ...] = ()
 
@@ -36,7 +45,10 @@ class WallFamily(Family, frozen=True, kw_only=True, tag="wall"):
     def _fit_bound(self, space: Space, values: Sequence[Tensor], name: str, sign: int) -> Parameter:
         choice = getattr(self, name)
         if choice != "learn":
-            return Parameter(space.given(name, sign * densities.FAR if choice is None else choice))
+            absent = sign * densities.FAR
+            if isinstance(choice, list):
+                choice = [absent if bound is None else bound for bound in choice]
+            return Parameter(space.given(name, absent if choice is None else choice))
         groups = values if name in self.per_situation else [torch.cat(list(values))]
         extremes = torch.stack([sign * (sign * y).amax(0) for y in groups])
         return Parameter(extremes, 3 * space.wide(values))

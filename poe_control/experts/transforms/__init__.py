@@ -15,6 +15,7 @@ from poe_control.experts.transforms.log_distance import LogDistance
 from poe_control.experts.transforms.manipulability import Manipulability
 from poe_control.experts.transforms.network import Network
 from poe_control.experts.transforms.orientation import Orientation
+from poe_control.experts.transforms.placed import Placed
 from poe_control.experts.transforms.pointing import Pointing
 from poe_control.experts.transforms.position import Position
 from poe_control.experts.transforms.projection import Projection
@@ -24,6 +25,7 @@ from poe_control.guide import transforms as specs
 
 CustomFunctions = Mapping[str, CustomFunction]
 
+# These have a Jacobian in closed form, or a first guess. Any other needs only `Spec.value`.
 _CLASSES: dict[str, type[Transform[Any]]] = {
     "axis": Axis,
     "centre_of_mass": CentreOfMass,
@@ -56,4 +58,5 @@ def build_transform(spec: specs.Spec, custom: CustomFunctions | None = None) -> 
         {f"of.{i}": p for i, p in enumerate(inner)} if isinstance(inner, list) else {"of": inner}
     )
     built = {path: build_transform(part, custom) for path, part in parts.items()}
-    return _CLASSES[spec.type](spec, built)
+    plain = Placed if isinstance(spec, specs.Placed) else Transform
+    return _CLASSES.get(spec.type, plain)(spec, built)

@@ -13,8 +13,6 @@ from poe_control.robot.kinematics import Arm
 class Axis(Placed[spec.Axis]):
     """y = R a: a unit vector."""
 
-    LEARNABLE: ClassVar = {**Placed.LEARNABLE, "axis": 1.0}
-
     def of_tool(self, tool: Tool) -> Tensor:
         return apply(tool.rotation, unit(self.parameters["axis"]))
 

@@ -44,9 +44,6 @@ class Transform(Generic[S]):
     Those of an inner transform are known by a path, such as `of.offset` or `of.1.target`.
     """
 
-    # The fields that can be learned, each with the standard deviation of its weak prior.
-    LEARNABLE: ClassVar[Mapping[str, float]] = {}
-
     def __init__(self, spec: S, inner: "Mapping[str, Transform[Any]]") -> None:
         self.spec = spec
         self.inner = dict(inner)
@@ -54,7 +51,7 @@ class Transform(Generic[S]):
 
     def value(self, arm: Arm) -> Tensor:
         """y, of shape (B, d)."""
-        raise NotImplementedError
+        return self.spec.value(arm, self.parameters)
 
     def linearise(self, arm: Arm) -> Linearised:
         """y and its Jacobian, here by automatic differentiation."""
@@ -83,7 +80,7 @@ class Transform(Generic[S]):
     def learnable(self) -> dict[str, tuple[Tensor, float]]:
         """Each parameter's present value and the scale of its prior, by path."""
         found = {
-            name: (value, self.LEARNABLE.get(name, 1.0)) for name, value in self.parameters.items()
+            name: (value, self.spec.LEARNABLE.get(name, 1.0)) for name, value in self.parameters.items()
         }
         for path, part in self.inner.items():
             found.update({f"{path}.{name}": entry for name, entry in part.learnable().items()})
@@ -104,13 +101,10 @@ class Transform(Generic[S]):
         return msgspec.structs.replace(self.spec, **fields)
 
     def _read_parameters(self) -> dict[str, Tensor]:
-        return {name: tensor(getattr(self.spec, name)) for name in self.LEARNABLE}
+        return {name: tensor(getattr(self.spec, name)) for name in self.spec.LEARNABLE}
 
     def _write_parameters(self) -> dict[str, Any]:
-        return {
-            name: type(getattr(self.spec, name))(value.tolist())
-            for name, value in self.parameters.items()
-        }
+        return {name: tuple(value.tolist()) for name, value in self.parameters.items()}
 
 
 def within(path: str, values: Mapping[str, Any]) -> dict[str, Any]:

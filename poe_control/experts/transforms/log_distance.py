@@ -11,8 +11,6 @@ from poe_control.robot.kinematics import Arm
 class LogDistance(Placed[spec.LogDistance]):
     """y = log |p − target|, with the distance in m."""
 
-    LEARNABLE: ClassVar = {**Placed.LEARNABLE, "target": 0.5}
-
     def of_tool(self, tool: Tool) -> Tensor:
         return distance(tool.position - self.parameters["target"]).log()
 

@@ -12,8 +12,6 @@ from poe_control.robot.kinematics import Arm
 class Orientation(Placed[spec.Orientation]):
     """y = Log(R Exp(reference)ᵀ), in rad."""
 
-    LEARNABLE: ClassVar = {**Placed.LEARNABLE, "reference": 1.0}
-
     def of_tool(self, tool: Tool) -> Tensor:
         return rotations.log(tool.rotation @ rotations.exp(self.parameters["reference"]).mT)
 

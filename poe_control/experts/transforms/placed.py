@@ -89,13 +89,12 @@ def least_squares(matrix: Tensor, vector: Tensor) -> Tensor:
 class Placed(Transform[P]):
     """A transform that is two methods of a `Tool`: its value and its Jacobian."""
 
-    LEARNABLE: ClassVar = {"offset": 0.2, "object_position": 0.5, "object_rotation": 1.0}
-
     def of_tool(self, tool: Tool) -> Tensor:
-        raise NotImplementedError
+        return self.spec.value(tool, self.parameters)
 
-    def jacobian(self, tool: Tool, value: Tensor) -> Tensor:
-        raise NotImplementedError
+    def jacobian(self, tool: Tool, value: Tensor) -> Tensor | None:
+        """None leaves it to automatic differentiation."""
+        return None
 
     def tool(self, arm: Arm) -> Tool:
         return Tool(arm, self.spec, self.parameters)
@@ -106,7 +105,8 @@ class Placed(Transform[P]):
     def linearise(self, arm: Arm) -> Linearised:
         tool = self.tool(arm)
         value = self.of_tool(tool)
-        return Linearised(value, self.jacobian(tool, value))
+        jacobian = self.jacobian(tool, value)
+        return super().linearise(arm) if jacobian is None else Linearised(value, jacobian)
 
     def guess(self, arm: Arm, names: Collection[str]) -> dict[str, Tensor]:
         """The offset that moves least, and an object that lies where the tool is on average."""

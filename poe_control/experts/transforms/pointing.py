@@ -12,8 +12,6 @@ from poe_control.robot.kinematics import Arm
 class Pointing(Placed[spec.Pointing]):
     """y = Rᵀu − a, with u the unit vector to the target. |y| is nearly the angle off, in rad."""
 
-    LEARNABLE: ClassVar = {**Placed.LEARNABLE, "axis": 1.0, "target": 0.5}
-
     def of_tool(self, tool: Tool) -> Tensor:
         ray = self.parameters["target"] - tool.position
         return apply(tool.rotation.mT, ray / distance(ray)) - unit(self.parameters["axis"])

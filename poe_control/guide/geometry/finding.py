@@ -9,7 +9,6 @@ from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Mixture, Path, ProMP, Wall
 from poe_control.guide.geometry import curves
 from poe_control.guide.geometry.band import Band
-from poe_control.guide.geometry.coordinates import coordinates, subject
 from poe_control.guide.geometry.frames import View
 from poe_control.guide.geometry.orientations import axis_shape, rotation_shape
 from poe_control.guide.geometry.paths import path_shapes
@@ -49,7 +48,7 @@ def _shapes(name: str, transform: spec.Spec, form: _Form, robot: Robot) -> list[
         if isinstance(form, Gaussian):
             apart = sum(_rank(part, _marginal_gaussian(form, at), robot) for part, at in parts)
             if (tied := _rank(transform, form, robot) - apart) > 0:
-                shapes.append(Relation(expert=name, name=subject(transform, robot), count=tied))
+                shapes.append(Relation(expert=name, name=transform.describe(robot), count=tied))
         return shapes
     match form:
         case Gaussian():
@@ -60,7 +59,7 @@ def _shapes(name: str, transform: spec.Spec, form: _Form, robot: Robot) -> list[
             return _mixture_shapes(name, transform, form, robot)
     if isinstance(transform, _POSITIONS):
         return [curves.movement_curve(form, View.of(name, transform))]
-    what = subject(transform, robot)
+    what = transform.describe(robot)
     return [Relation(expert=name, name=what, count=len(form.noise), duration=form.duration)]
 
 
@@ -128,7 +127,7 @@ def _gaussian_shapes(
         case spec.Network(of=spec.Position() | spec.CentreOfMass()) if inner is transform:
             return [curves.network_shape(inner, gaussian, band, View.of(name, inner.of))]
         case spec.Network():
-            return [Relation(expert=name, name=subject(inner, robot), count=len(band.rows))]
+            return [Relation(expert=name, name=inner.describe(robot), count=len(band.rows))]
     return _quantities(name, transform, gaussian, robot)
 
 
@@ -137,7 +136,7 @@ def _quantities(name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robo
     mean, covariance = np.array(gaussian.mean), np.array(gaussian.covariance)
     wide = wide_sigma(transform, robot, mean)
     shapes: list[Shape] = []
-    for i, coordinate in enumerate(coordinates(transform, robot)):
+    for i, coordinate in enumerate(transform.coordinates(robot)):
         band = Band.of(mean[[i]], covariance[[i]][:, [i]], wide[[i]])
         if len(band.rows):
             shapes.append(
@@ -151,7 +150,7 @@ def _quantities(name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robo
                 )
             )
     if (tied := _rank(transform, gaussian, robot) - len(shapes)) > 0:
-        shapes.append(Relation(expert=name, name=subject(transform, robot), count=tied))
+        shapes.append(Relation(expert=name, name=transform.describe(robot), count=tied))
     return shapes
 
 

@@ -10,7 +10,6 @@ from poe_control.guide import transforms as spec
 from poe_control.guide import wording as say
 from poe_control.guide.geometry import figures as draw
 from poe_control.guide.geometry.band import Band, upright
-from poe_control.guide.geometry.coordinates import body_name, link_name, point_name
 from poe_control.guide.geometry.frames import (
     View,
     across,
@@ -22,6 +21,7 @@ from poe_control.guide.geometry.frames import (
 )
 from poe_control.guide.geometry.shapes import SpatialShape, Track
 from poe_control.guide.holding import WIDE_ANGLE
+from poe_control.robot.names import body_name, link_name, point_name
 from poe_control.robot.robot import Robot
 
 _ARROW = 0.12  # Its length, m.

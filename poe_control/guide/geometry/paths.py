@@ -11,11 +11,11 @@ from poe_control.arrays import Array
 from poe_control.guide import forms
 from poe_control.guide import wording as say
 from poe_control.guide.geometry import figures as draw
-from poe_control.guide.geometry.coordinates import point_name
 from poe_control.guide.geometry.frames import View, across, rotation_matrix, unit
 from poe_control.guide.geometry.positions import PositionShape
 from poe_control.guide.geometry.shapes import Measure, Shape, Track
 from poe_control.guide.geometry.turning import turning_shape
+from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
 _SOFT = 3.0  # In wide σ: up to here a path still has a weak spring.

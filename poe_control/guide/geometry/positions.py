@@ -12,9 +12,9 @@ from poe_control.guide import transforms as spec
 from poe_control.guide import wording as say
 from poe_control.guide.geometry import figures as draw
 from poe_control.guide.geometry.band import Band
-from poe_control.guide.geometry.coordinates import point_name
 from poe_control.guide.geometry.frames import View, across, unit
 from poe_control.guide.geometry.shapes import Measure, Shape, SpatialShape, Track
+from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
 _LARGEST_RADIUS = 1.5  # m. Anything flatter is a plane or a line.

@@ -11,10 +11,10 @@ import msgspec
 import numpy as np
 
 from poe_control.arrays import Array
-from poe_control.guide.geometry.coordinates import link_name
 from poe_control.guide.geometry.figures import Figure
 from poe_control.guide.transforms import ZERO, Vector3
 from poe_control.guide.wording import Unit
+from poe_control.robot.names import link_name
 from poe_control.robot.robot import Robot
 
 _UNKNOWN = np.zeros(0)

@@ -6,10 +6,10 @@ from poe_control.arrays import Array
 from poe_control.guide import wording as say
 from poe_control.guide.geometry import figures as draw
 from poe_control.guide.geometry.band import upright
-from poe_control.guide.geometry.coordinates import body_name
 from poe_control.guide.geometry.frames import View, nearest_rotation, rotation_vector, unit
 from poe_control.guide.geometry.orientations import Direction, Orientation, OrientationShape
 from poe_control.guide.geometry.shapes import Track
+from poe_control.robot.names import body_name
 from poe_control.robot.robot import Robot
 
 _ALL = 0.95  # The share of a path's length that counts as all of it.

@@ -9,9 +9,9 @@ from poe_control.guide import transforms as spec
 from poe_control.guide import wording as say
 from poe_control.guide.forms import Wall
 from poe_control.guide.geometry import figures as draw
-from poe_control.guide.geometry.coordinates import coordinates, point_name
 from poe_control.guide.geometry.frames import View, unit
 from poe_control.guide.geometry.shapes import Shape
+from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
 _MOST_OPTIONS = 4
@@ -102,7 +102,7 @@ def limits(name: str, transform: spec.Spec, wall: Wall, robot: Robot) -> Iterato
     inner = transform.of if isinstance(transform, spec.Linear) else transform
     rows = np.array(transform.matrix) if isinstance(transform, spec.Linear) else np.eye(3)
     view = View.of(name, inner)
-    for i, coordinate in enumerate(coordinates(transform, robot)):
+    for i, coordinate in enumerate(transform.coordinates(robot)):
         bounds, sigma = [wall.lower[i], wall.upper[i]], wall.sigma[i]
         if bounds == [None, None]:
             continue
