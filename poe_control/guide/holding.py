@@ -3,7 +3,6 @@
 Control and `explain` both ask here, so that what is said to be free has no spring.
 """
 
-import math
 from dataclasses import dataclass
 
 import msgspec

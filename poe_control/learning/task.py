@@ -148,7 +148,7 @@ def _named(expert: Expert, before: Sequence[Expert]) -> Expert:
 def _priorities(experts: Sequence[Expert]) -> list[Any]:
     """Where some have a priority, those without come last."""
     ranked = [expert for expert in experts if expert.priority is not Unranked.LAST]
-    # A guide with no priorities stores 1 for each expert. One that is added to those is their equal.
+    # A guide with no priorities stores 1 for each expert. An expert that is added gets 1 too.
     if all(e.priority == 1 and isinstance(e.distribution, forms.Form) for e in ranked):
         return [1] * len(experts)
     given = [plain(expert.priority) for expert in ranked]

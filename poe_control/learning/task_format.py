@@ -49,7 +49,8 @@ def to_learn(transform: Spec) -> dict[str, Learned]:
     return {
         key: value if isinstance(value, Learned) else Learned()
         for key, value in values.items()
-        if isinstance(value, Learned | LearnedByDefault) or (isinstance(value, str) and value == LEARN)
+        if isinstance(value, Learned | LearnedByDefault)
+        or (isinstance(value, str) and value == LEARN)
     }
 
 
@@ -58,12 +59,18 @@ def _read_transform(raw: Any) -> Any:
     if raw["type"] == "network" and "shift" not in raw:  # With `shift`, it is already trained.
         kind = InvertibleNetwork
     fields = dict(raw)
-    separate = convert(fields.pop("per_situation", []), list[str]) if kind is not InvertibleNetwork else []
+    separate = (
+        convert(fields.pop("per_situation", []), list[str]) if kind is not InvertibleNetwork else []
+    )
     for key, value in fields.items():
         if key == "of":
             is_list = isinstance(value, list)
             fields[key] = list(map(_read_transform, value)) if is_list else _read_transform(value)
-        elif key in getattr(kind, "LEARNABLE", ()) and isinstance(value, dict) and [*value] == [LEARN]:
+        elif (
+            key in getattr(kind, "LEARNABLE", ())
+            and isinstance(value, dict)
+            and [*value] == [LEARN]
+        ):
             fields[key] = Learned(value[LEARN])
     if kind is Manipulability and fields.get("reference", LEARN) is None:
         fields["reference"] = np.eye(len(convert(fields.get("rows", range(3)), list[int])))

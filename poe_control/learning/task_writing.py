@@ -14,7 +14,10 @@ def save_task(guide: Guide, path: PathLike) -> None:
     task, name, advice = guide.training.task, guide.robot.name, ""
     if guide.thresholds != Thresholds():
         task = {"thresholds": asdict(guide.thresholds)} | task
-    if name in built_in_robots() and load_robot(name).with_thresholds(guide.thresholds) == guide.robot:
+    if (
+        name in built_in_robots()
+        and load_robot(name).with_thresholds(guide.thresholds) == guide.robot
+    ):
         task = {"robot": name} | task
     elif "robot" not in task:
         advice = (

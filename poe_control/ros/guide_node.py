@@ -135,7 +135,10 @@ class GuideNode(StampedNode):
         try:
             with self._stream.lock:
                 self._loop.move_target(
-                    expert, (p.x, p.y, p.z), stated_orientation(q.x, q.y, q.z, q.w), message.header.frame_id
+                    expert,
+                    (p.x, p.y, p.z),
+                    stated_orientation(q.x, q.y, q.z, q.w),
+                    message.header.frame_id,
                 )
             self._target_trouble = ""
         except InputError as error:

@@ -8,7 +8,6 @@ from poe_control.errors import InputError
 from poe_control.experts import densities
 from poe_control.experts.distributions.base import Choice, Family, Numbers, Parameter, Space
 
-
 if TYPE_CHECKING:
     Bound = Choice | Sequence[float | None] | None
 else:

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Collection, Mapping
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import msgspec
 import torch
@@ -80,7 +80,8 @@ class Transform(Generic[S]):
     def learnable(self) -> dict[str, tuple[Tensor, float]]:
         """Each parameter's present value and the scale of its prior, by path."""
         found = {
-            name: (value, self.spec.LEARNABLE.get(name, 1.0)) for name, value in self.parameters.items()
+            name: (value, self.spec.LEARNABLE.get(name, 1.0))
+            for name, value in self.parameters.items()
         }
         for path, part in self.inner.items():
             found.update({f"{path}.{name}": entry for name, entry in part.learnable().items()})

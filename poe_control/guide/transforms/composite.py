@@ -2,24 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Union
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Union
 
 import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-from poe_control.errors import UnknownNameError
-from poe_control.guide.parameters import LEARN, LearnedByDefault
-from poe_control.guide.transforms.base import TOOL, ZERO, Coordinate, Matrix, Parameters, Spec, Vector3, check_shape
-from poe_control.robot.names import body_name, link_name, point_name
-from poe_control.robot.robot import Robot
-from poe_control.robot.structure import turning
-from poe_control.robot.thresholds import Thresholds
-from collections.abc import Iterator
 from poe_control.guide.transforms import placed  # noqa: F401  (for TRANSFORMS)
+from poe_control.guide.transforms.base import (
+    Coordinate,
+    Matrix,
+    Spec,
+    check_shape,
+)
 from poe_control.guide.transforms.whole_arm import Joints
+from poe_control.robot.robot import Robot
+from poe_control.robot.thresholds import Thresholds
 
 
 class Linear(Spec, frozen=True, kw_only=True, tag="linear"):

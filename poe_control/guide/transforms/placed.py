@@ -1,23 +1,26 @@
 """Transforms of the pose of one link. An object frame places them, so their target can move."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-from poe_control.errors import UnknownNameError
 from poe_control.guide.parameters import LEARN, LearnedByDefault
-from poe_control.guide.transforms.base import TOOL, ZERO, Coordinate, Matrix, Parameters, Spec, Vector3, check_shape
-from poe_control.robot.names import body_name, link_name, point_name
+from poe_control.guide.transforms.base import (
+    TOOL,
+    ZERO,
+    Coordinate,
+    Spec,
+    Vector3,
+)
+from poe_control.robot.names import body_name, point_name
 from poe_control.robot.robot import Robot
-from poe_control.robot.structure import turning
 from poe_control.robot.thresholds import Thresholds
 
 if TYPE_CHECKING:
-    from torch import Tensor
+    pass
 
 _IDENTITY: Any = LearnedByDefault(ZERO)
 
@@ -45,7 +48,11 @@ class Placed(Spec, frozen=True, kw_only=True):
     """
 
     SIZE: ClassVar[int] = 3
-    LEARNABLE: ClassVar[Mapping[str, float]] = {"offset": 0.2, "object_position": 0.5, "object_rotation": 1.0}
+    LEARNABLE: ClassVar[Mapping[str, float]] = {
+        "offset": 0.2,
+        "object_position": 0.5,
+        "object_rotation": 1.0,
+    }
 
     frame: str = TOOL
     offset: Vector3 = ZERO

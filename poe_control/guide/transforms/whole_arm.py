@@ -1,7 +1,6 @@
 """Transforms of the whole arm."""
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal
 
 import msgspec
 import numpy as np
@@ -9,9 +8,16 @@ from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
 from poe_control.errors import UnknownNameError
-from poe_control.guide.parameters import LEARN, LearnedByDefault
-from poe_control.guide.transforms.base import TOOL, ZERO, Coordinate, Matrix, Parameters, Spec, Vector3, check_shape
-from poe_control.robot.names import body_name, link_name, point_name
+from poe_control.guide.transforms.base import (
+    TOOL,
+    ZERO,
+    Coordinate,
+    Matrix,
+    Spec,
+    Vector3,
+    check_shape,
+)
+from poe_control.robot.names import link_name, point_name
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
 from poe_control.robot.thresholds import Thresholds
