@@ -12,7 +12,7 @@ from poe_control.experts.movement import movement_product
 from poe_control.experts.product import Expert, Product
 from poe_control.experts.transforms import CustomFunctions, build_transform
 from poe_control.guide.forms import ProMP
-from poe_control.guide.guide import Guide
+from poe_control.guide.guide import Guide, Situation
 from poe_control.robot.kinematics import Kinematics
 
 
@@ -20,8 +20,26 @@ def product_of(
     guide: Guide, situation: str | None = None, custom: CustomFunctions | None = None
 ) -> Product:
     """Over configurations or, if any expert is a ProMP, over the weights of a movement."""
-    kinematics, poses, movements = Kinematics(guide.robot), [], []
-    for expert in guide.situation(situation).experts:
+    product, *others = products_of(guide, situation, custom)
+    if others:
+        raise InputError(
+            f"this guide has {1 + len(others)} fixtures, and so is a mixture of products. "
+            "This needs a single product: learn each fixture as a guide of its own."
+        )
+    return product
+
+
+def products_of(
+    guide: Guide, situation: str | None = None, custom: CustomFunctions | None = None
+) -> list[Product]:
+    """One for each fixture. The situation is an even mixture of them."""
+    kinematics = Kinematics(guide.robot)
+    return [_product(kinematics, part, custom) for part in guide.situation(situation).products()]
+
+
+def _product(kinematics: Kinematics, part: Situation, custom: CustomFunctions | None) -> Product:
+    poses, movements = [], []
+    for expert in part.experts:
         transform, form = build_transform(expert.transform, custom), expert.distribution
         if isinstance(form, ProMP):
             movements.append((transform, form, expert.priority))

@@ -16,11 +16,11 @@ from poe_control.experts.transforms import CustomFunctions
 from poe_control.experts.transforms.projection import Projection
 from poe_control.files import PathLike
 from poe_control.guide.forms import spline_basis
-from poe_control.guide.guide import Guide
+from poe_control.guide.guide import Guide, Situation
 from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.modes import modes_from
-from poe_control.inference.products import product_of, with_targets
+from poe_control.inference.products import product_of, products_of, with_targets
 from poe_control.inference.seeding import seeded
 
 # Resampling makes relatives of samples, so a population is far larger than what is taken from it.
@@ -39,24 +39,23 @@ def sample(
 ) -> Array:
     """(n, dof): configurations drawn from the product. Those of a movement are at random times.
 
+    Each fixture gets the same share of them.
     `targets` moves experts first, each to a position or to (x, y, z, qx, qy, qz, qw).
     """
     guide = load_guide(guide)
     if targets:
         guide = with_targets(guide, situation, targets)
-    product = product_of(guide, situation, custom)
+    _check_count(n)
+    parts, products = guide.situation(situation).products(), products_of(guide, situation, custom)
     with seeded(seed) as generator:
-        shown = guide.situation(situation).demonstrations
-        hints = tensor(shown) if shown and product.dof == guide.robot.dof else None
-        q = _draw(product, n, generator, hints)
-        if product.dof != guide.robot.dof:
-            weights = q.unflatten(1, (-1, guide.robot.dof))
-            basis = tensor(spline_basis(uniform(generator, n, 1).numpy(), weights.shape[1]))
-            q = (basis @ weights)[:, 0]
-        for expert in product.experts:
-            if isinstance(expert.transform, Projection):
-                q = expert.transform.project(product.kinematics(q)).q
-    return q.numpy()
+        drawn = [
+            _configurations(product, count, generator, _hints(part))
+            for k, (part, product) in enumerate(zip(parts, products, strict=True))
+            if (count := len(range(k, n, len(parts))))
+        ]
+        if len(drawn) > 1:
+            return torch.cat(drawn)[torch.randperm(n, generator=generator)].numpy()
+    return drawn[0].numpy()
 
 
 def sample_movements(
@@ -73,6 +72,7 @@ def sample_movements(
     product = product_of(guide, situation, custom)
     if product.dof == guide.robot.dof:
         raise InputError("this guide has no `promp` expert, and so no movements. Use sample().")
+    _check_count(n)
     with seeded(seed) as generator:
         weights = _draw(product, n, generator).unflatten(1, (-1, guide.robot.dof))
     return (basis_at(steps, weights.shape[1]) @ weights).numpy()
@@ -102,10 +102,41 @@ def modes(
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> Array:
-    """(K, dof): the product's local maxima that hold any mass, the one with the most first."""
-    product = product_of(load_guide(guide), situation, custom)
+    """(K, dof): the product's local maxima that hold any mass, the one with the most first.
+
+    With several fixtures, those of each in turn.
+    """
+    products = products_of(load_guide(guide), situation, custom)
     with seeded(seed) as generator:
-        return modes_from(product, draw(product, 2048, generator).pick(128)).numpy()
+        found = [modes_from(each, draw(each, 2048, generator).pick(128)) for each in products]
+    return torch.cat(found).numpy()
+
+
+def _hints(part: Situation) -> Tensor | None:
+    """Poses at which the product is known to have mass."""
+    motions = [fixture.motion.positions for fixture in part.fixtures if fixture.motion]
+    shown = motions[0] if motions else part.demonstrations
+    return tensor(shown) if shown else None
+
+
+def _configurations(
+    product: Product, n: int, generator: torch.Generator, hints: Tensor | None
+) -> Tensor:
+    dof = product.kinematics.robot.dof
+    q = _draw(product, n, generator, hints if product.dof == dof else None)
+    if product.dof != dof:
+        weights = q.unflatten(1, (-1, dof))
+        basis = tensor(spline_basis(uniform(generator, n, 1).numpy(), weights.shape[1]))
+        q = (basis @ weights)[:, 0]
+    for expert in product.experts:
+        if isinstance(expert.transform, Projection):
+            q = expert.transform.project(product.kinematics(q)).q
+    return q
+
+
+def _check_count(n: int) -> None:
+    if n < 1:
+        raise InputError(f"the number of samples must be at least 1, not {n}.")
 
 
 def _population(product: Product) -> int:
@@ -116,8 +147,6 @@ def _population(product: Product) -> int:
 def _draw(
     product: Product, n: int, generator: torch.Generator, hints: Tensor | None = None
 ) -> Tensor:
-    if n < 1:
-        raise InputError(f"the number of samples must be at least 1, not {n}.")
     size = _population(product)
     taken = size * _TAKEN // _POPULATION
     batches = []
