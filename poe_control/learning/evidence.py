@@ -1,7 +1,7 @@
 """The poses to learn from, gathered by situation."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -64,9 +64,17 @@ def listed(demos: Any) -> Sequence[Demo]:
     return [demos] if is_row else demos
 
 
-def gather(
+def gather(demos: Sequence[Demo], robot: Robot, **options: Any) -> list[Evidence]:
+    return thinned(read_situations(demos, robot, **options))
+
+
+def thinned(groups: Mapping[str, list[Recording]]) -> list[Evidence]:
+    return [_thinned(name, recordings) for name, recordings in groups.items()]
+
+
+def read_situations(
     demos: Sequence[Demo], robot: Robot, *, separate: bool, degrees: bool = False, **reading: Any
-) -> list[Evidence]:
+) -> dict[str, list[Recording]]:
     """With `separate`, each demo is a situation named by its stem. Else all are pooled."""
     if len(demos) == 0:
         raise InputError("there are no demonstrations to learn from. Record some first.")
@@ -89,7 +97,7 @@ def gather(
     everything = [recording for group in groups.values() for recording in group]
     sources = list(dict.fromkeys(recording.source for recording in everything))
     require_motion(np.concatenate([recording.positions for recording in everything]), sources)
-    return [_thinned(name, recordings) for name, recordings in groups.items()]
+    return groups
 
 
 def _recordings_in(demo: Any) -> list[Recording]:

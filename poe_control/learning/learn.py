@@ -1,9 +1,9 @@
 """`learn`: from demonstrations to a guide."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 import numpy as np
 import torch
@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from tqdm import tqdm
 
 from poe_control import __version__
+from poe_control.demos.recording import Recording
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.algebra import tensor
 from poe_control.experts.distributions import ProMPFamily
@@ -19,10 +20,18 @@ from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
 from poe_control.inference.seeding import seeded
 from poe_control.learning import export, identifiability, joint
-from poe_control.learning.evidence import Demo, Evidence, gather, listed, mean_weight
+from poe_control.learning.evidence import (
+    Demo,
+    Evidence,
+    listed,
+    mean_weight,
+    read_situations,
+    thinned,
+)
 from poe_control.learning.fitting import fit_independently, planned_experts
 from poe_control.learning.independent import Fit
 from poe_control.learning.model import Model
+from poe_control.learning.motions.guide import guide_from_takes, shown_by_takes
 from poe_control.learning.movements import fit_movements
 from poe_control.learning.outliers import Masks, find_outliers
 from poe_control.learning.priorities import rank
@@ -60,7 +69,8 @@ def learn(
     Args:
         demos: Files, folders, (N, dof) arrays of poses, (N, T, dof) arrays of movements, or
             results of `read_demonstrations`.
-        task: A list of `Expert`, a task file or a mapping like one. By default they are found.
+        task: A list of `Expert`, a task file or a mapping like one. By default they are found,
+            and takes of whole motions then give virtual fixtures.
         robot: `panda`, `fr3`, a file or a `Robot`. By default the task's, else the Panda.
         thresholds: How much a direction must vary to be left free. By default the task's.
         situations: Treat each demo as another placement. A task with `per_situation` implies it.
@@ -78,13 +88,18 @@ def learn(
     trainer = trainer_for(warm, given and given.document) if warm and not custom else WarmTrainer()
     robot = given.robot if given else load_robot(robot or "panda").with_thresholds(thresholds)
     separate = situations or bool(given and given.has_situations)
-    evidence = gather(
+    groups = read_situations(
         listed(demos), robot, separate=separate, columns=columns, degrees=degrees, topic=topic
     )
+    given = given if given and given.experts else None
+    if given is None and all(map(shown_by_takes, groups.values())):
+        training = _training(groups.values(), {"experts": "learn"}, "independent", seed)
+        return guide_from_takes(groups, Kinematics(robot), training)
 
+    evidence = thinned(groups)
     with (
         seeded(seed) as generator,
-        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False, delay=0.5) as bar,
+        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
     ):
         kinematics, outliers = Kinematics(robot), None
         if given is None:
@@ -97,6 +112,13 @@ def learn(
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
+
+
+def _training(
+    groups: Iterable[Sequence[Recording]], task: dict[str, Any], method: Method, seed: int
+) -> Training:
+    sources = dict.fromkeys(Path(each.source).name for group in groups for each in group)
+    return Training(version=__version__, sources=list(sources), task=task, method=method, seed=seed)
 
 
 class _Learner:
@@ -138,13 +160,8 @@ class _Learner:
 
         situations = [self._situation(model, trained, method, s) for s in range(len(demos))]
         self.notes += identifiability.notes(model.fits, self.evidence)
-        recordings = [recording for part in self.evidence for recording in part.recordings]
-        training = Training(
-            version=__version__,
-            sources=list(dict.fromkeys(Path(recording.source).name for recording in recordings)),
-            task=self.task.document,
-            method=method,
-            seed=seed,
+        training = replace(
+            _training((e.recordings for e in self.evidence), self.task.document, method, seed),
             converged=trained.converged,
             gain=trained.gain,
             mismatch=trained.mismatch,

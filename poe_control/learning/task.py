@@ -80,7 +80,7 @@ class Task:
 
 
 class _Document(msgspec.Struct):
-    experts: Annotated[list[Any], msgspec.Meta(min_length=1)]
+    experts: Annotated[list[Any], msgspec.Meta(min_length=1)] | Literal["learn"]
     robot: str | None = None
     thresholds: dict[str, Any] | None = None
 
@@ -117,6 +117,8 @@ def load_task(
             thresholds = convert(plain(document.thresholds), Thresholds)
         robot = load_robot(robot).with_thresholds(thresholds)
 
+    if isinstance(document.experts, str):  # They are to be found.
+        return Task(source, kept | {"experts": document.experts}, robot, [])
     experts: list[Expert] = []
     entries = []
     for number, item in enumerate(document.experts, 1):

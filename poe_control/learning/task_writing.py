@@ -12,7 +12,7 @@ from poe_control.robot.thresholds import Thresholds
 def save_task(guide: Guide, path: PathLike) -> None:
     """Write the experts that were given or found as a task file."""
     task, name, advice = guide.training.task, guide.robot.name, ""
-    if guide.thresholds != Thresholds():
+    if guide.thresholds != Thresholds() or task.get("experts") == "learn":
         task = {"thresholds": asdict(guide.thresholds)} | task
     if (
         name in built_in_robots()
@@ -23,5 +23,7 @@ def save_task(guide: Guide, path: PathLike) -> None:
         advice = (
             f"# For the robot {name!r}. Give its file with --robot, or here as `robot: FILE`.\n"
         )
+    if task.get("experts") == "learn":
+        advice += "# The experts were found in takes. Only the thresholds can be edited.\n"
     text = yaml.safe_dump(task, sort_keys=False, default_flow_style=None, width=100)
     write_bytes(path, (advice + text).encode())

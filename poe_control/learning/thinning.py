@@ -3,11 +3,15 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from poe_control.demos.recording import Recording
+
 _SAME = 1e-4  # rad: closer than this to the pose before, a pose is that one again.
 # rad between the poses kept from a motion. A short one needs them closer, to show its bends.
 _SPACING, _CLOSEST = 0.04, 0.01
 _WANTED_FROM_A_MOTION, _MOST_FROM_A_MOTION = 150, 400
 _MOST = 5000
+_LONGEST_PERIOD = 0.25  # s. Nobody captures separate poses faster.
+_FEWEST_UNTIMED = 40
 
 
 def is_motion(positions: NDArray[np.float64]) -> bool:
@@ -18,19 +22,34 @@ def is_motion(positions: NDArray[np.float64]) -> bool:
     return bool(np.quantile(steps, 0.9) < 0.5 * np.linalg.norm(positions.std(0)))
 
 
+def is_take(recording: Recording) -> bool:
+    """Whether it was recorded while the arm moved. Separate poses may lie in order, too."""
+    positions = recording.positions
+    if not is_motion(positions):
+        return False
+    if recording.times is not None:
+        return bool(np.median(np.diff(recording.times)) < _LONGEST_PERIOD)
+    # With no clock, a take shows by its smoothness: a step is much like the one before.
+    positions = positions[spaced(positions, _CLOSEST)]
+    steps, bends = (np.linalg.norm(np.diff(positions, n, axis=0), axis=1) for n in (1, 2))
+    if len(positions) < len(recording.positions) / 2:
+        return True
+    return len(steps) >= _FEWEST_UNTIMED and bool(np.median(bends) < 0.3 * np.median(steps))
+
+
 def thin(positions: NDArray[np.float64]) -> NDArray[np.intp]:
     """The rows to learn from: separate poses as they are, and a motion at even distances."""
     if not is_motion(positions):
         steps = np.linalg.norm(np.diff(positions, axis=0, prepend=np.inf), axis=1)
         return _evenly(np.flatnonzero(steps > _SAME), _MOST)
-    rows = _spaced(positions, _SPACING)
+    rows = spaced(positions, _SPACING)
     if len(rows) < _WANTED_FROM_A_MOTION:
         closest = min(_CLOSEST, float(np.linalg.norm(np.ptp(positions, axis=0))) / 30)
-        rows = _spaced(positions, max(closest, _SPACING * len(rows) / _WANTED_FROM_A_MOTION))
+        rows = spaced(positions, max(closest, _SPACING * len(rows) / _WANTED_FROM_A_MOTION))
     return _evenly(rows, _MOST_FROM_A_MOTION)
 
 
-def _spaced(positions: NDArray[np.float64], spacing: float) -> NDArray[np.intp]:
+def spaced(positions: NDArray[np.float64], spacing: float) -> NDArray[np.intp]:
     kept, start = [0], 1
     # Distance from the last pose kept, not along the way, so that noise at rest adds nothing.
     while start < len(positions):
