@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
 from poe_control.control.check import Check, check
+from poe_control.control.fixtures import Fixtures, Status
 from poe_control.control.native import native
 from poe_control.control.settings import LqtSettings, Settings
 from poe_control.control.targets import Target, placed_parts
@@ -20,6 +21,8 @@ from poe_control.guide.guide import Expert, Guide
 _LEAD = 0.025
 # Movements and targets advance by at most this much between two states, so they never jump, s.
 _LONGEST_STEP = 0.1
+# After so long with no state the law has let go. So does a fixture, and its playback ends, s.
+_LONGEST_SILENCE = 0.5
 # A movement slows down as the arm falls behind it, but only to this share of its speed.
 _SLOWEST_PACE = 0.05
 
@@ -39,6 +42,7 @@ class GuideLoop:
         self.situation = guide.situation(situation)
         self.settings = settings or Settings()
         self._tracker = Tracker(self.situation, guide.robot, self.settings)
+        self._fixtures = self._new_fixtures(self._tracker)
         poses = typical_poses(self.situation, guide.robot)
         self._targets = {
             expert.name: Target(expert, guide.robot, poses)
@@ -50,6 +54,9 @@ class GuideLoop:
         self._enabled = self._targets_move = False
         self._stamp = math.nan
         self._played = 0.0
+        self._q: Array | None = None  # Of the last state.
+        self._play_waits = False  # For the first state.
+        self._moved: set[str] = set()
 
     @property
     def experts(self) -> str:
@@ -75,15 +82,30 @@ class GuideLoop:
         return self._played
 
     @property
+    def can_play(self) -> bool:
+        return bool(self._tracker.costs.playback or self._tracker.costs.duration)
+
+    @property
+    def status(self) -> Status:
+        if not self._enabled:
+            return Status("floating")
+        if self._played < (duration := self._tracker.costs.duration):
+            return Status("playing", progress=self._played / duration)
+        return self._fixtures.status if self._fixtures else Status("captured")
+
+    @property
     def movable(self) -> list[str]:
         """The names of the experts that `move_target` can move."""
         return list(self._targets)
 
     @property
     def start(self) -> Array:
-        """The most central of the demonstrations that are nearest to the guide."""
+        """The start of the first motion, or else a central demonstration on the guide."""
+        for fixture in self.situation.fixtures:
+            if fixture.motion:
+                return np.array(fixture.motion.positions[0])
         poses = typical_poses(self.situation, self.guide.robot)
-        tracker = Tracker(self.situation, self.guide.robot, Settings())
+        tracker = Tracker(self.situation.products()[0], self.guide.robot, Settings())
         distances = np.array([tracker.distance(q) for q in poses])
         near = poses[distances <= distances.min() + 1]
         return near[np.argmin(np.linalg.norm(near - np.median(poses, axis=0), axis=1))]
@@ -94,19 +116,43 @@ class GuideLoop:
         return self._check
 
     def enable(self) -> None:
-        """Guide the arm, and play any movement from its start. Unsafe settings are refused."""
+        """Guide the arm. Unsafe settings are refused.
+
+        A ProMP is played from its start. A fixture's motion is not, and its playback stops.
+        """
         self.check().require_safe()
-        self._enabled = True
+        if self._fixtures and self._enabled:
+            self._fixtures.stop_playing()
+        elif self._fixtures:
+            self._fixtures.reset()
+        self._enabled, self._play_waits = True, False
         self._played = 0.0
 
     def play(self) -> None:
-        """Play the guide's motion once, from its start."""
-        if not self._tracker.costs.duration:
+        """Enable the guide, play its motion once from the start, and then go on guiding.
+
+        Of several motions it plays that of the fixture that holds, or else the nearest. If the
+        arm is too far from it, this raises `InputError`, or the first `step` does.
+        """
+        if not self.can_play:
             raise InputError("this guide has no motion to play. Record takes, and learn again.")
-        self.enable()
+        if not (self._fixtures and self._tracker.costs.playback):
+            self.enable()
+            return
+        if self._moved:
+            raise InputError(
+                f"the target of {min(self._moved)!r} was moved, so the motion no longer fits the "
+                "guide. Load the guide again to play it."
+            )
+        self.check().require_safe()
+        if not self._enabled:
+            self._fixtures.reset()
+        if self._q is not None:
+            self._fixtures.play(self._q, self.settings)
+        self._enabled, self._play_waits = True, self._q is None
 
     def disable(self) -> None:
-        self._enabled = False
+        self._enabled = self._play_waits = False
 
     def configure(self, lqt: LqtSettings) -> None:
         """Change the settings, also while guiding. Unsafe ones are refused.
@@ -116,7 +162,8 @@ class GuideLoop:
         settings = msgspec.structs.replace(self.settings, lqt=lqt)
         verdict = check(self.guide, settings=settings, situation=self.situation.name)
         verdict.require_safe()
-        tracker = Tracker(self.situation, self.guide.robot, settings)
+        costs = self._tracker.costs if lqt.pull == self.settings.lqt.pull else None
+        tracker = Tracker(self.situation, self.guide.robot, settings, costs)
         self.settings, self._check, self._tracker = settings, verdict, tracker
 
     def move_target(
@@ -131,6 +178,9 @@ class GuideLoop:
             raise UnknownNameError("expert with a target", expert, self._targets)
         self._targets[expert].request(position, quaternion, frame)
         self._targets_move = True
+        self._moved.add(expert)
+        if self._fixtures:
+            self._fixtures.stop_playing()
 
     def current_experts(self) -> list[Expert]:
         """The situation's experts, as far as their targets have moved."""
@@ -146,7 +196,8 @@ class GuideLoop:
         if not (q.shape == velocity.shape == shape and math.isfinite(q.dot(velocity) + time)):
             raise InputError(f"a state needs {shape[0]} finite positions and velocities.")
         elapsed = min(time - self._stamp, _LONGEST_STEP) if time > self._stamp else 0.0
-        self._stamp = time
+        interrupted = time - self._stamp > _LONGEST_SILENCE
+        self._stamp, self._q = time, q.copy()
         moving = self._targets_move
         if moving:
             self._advance_targets(elapsed)
@@ -162,8 +213,25 @@ class GuideLoop:
             lag = tracker.costs.lag(arm.value, self._played + _LEAD)
             pace = min(max(2 - lag, _SLOWEST_PACE), 1.0)
             self._played += pace * elapsed
-        solution = tracker.solve(arm, velocity, self._played + _LEAD)
-        return tracker.pack(arm, solution, time, moving=moving, pace=pace)
+        played, playback = self._played + _LEAD, None
+        if self._fixtures and self._fixtures.costs is not tracker.costs:
+            self._fixtures = self._new_fixtures(tracker)
+        if fixtures := self._fixtures:
+            if interrupted:
+                fixtures.reset()
+            if self._play_waits:
+                self._play_waits = False
+                fixtures.play(q, self.settings)
+            playback = fixtures.lead(elapsed, _LEAD)
+            solution = fixtures.solve(tracker, arm, velocity, played, elapsed)
+        else:
+            solution = tracker.solve(arm, velocity, played)
+        return tracker.pack(arm, solution, time, moving=moving, pace=pace, playback=playback)
+
+    def _new_fixtures(self, tracker: Tracker) -> Fixtures | None:
+        if not self.situation.fixtures:
+            return None
+        return Fixtures(self.situation, self.guide.robot, tracker.costs)
 
     def _advance_targets(self, elapsed: float) -> None:
         lqt = self.settings.lqt

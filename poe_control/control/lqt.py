@@ -129,6 +129,17 @@ class Lqt:
             velocity += modes.shapes @ (lag @ jacobian @ modes.shapes / softened)
         return velocity
 
+    def force(self, arm: Linearisation, precision: Array, of: Solution, pull: Array) -> Array:
+        """The force f in the space of y, such that the springs answer the pull P e with −Jᵀ f."""
+        force = np.zeros(len(pull))
+        for level, modes in zip(self._levels, of.modes, strict=True):
+            rows, least = level.rows, _free_eigenvalue(modes)
+            reach = arm.jacobian[rows].dot(modes.shapes)
+            pairs = zip(modes.weights, modes.eigenvalues, strict=True)
+            scales = [math.sqrt(weight) / max(value, least) ** 2 for weight, value in pairs]
+            force[rows] = precision[rows, rows].dot(reach.dot(pull[rows].dot(reach) * scales))
+        return force
+
     def _weigh(
         self, eigenvalues: list[float], forces: list[float], level: Level
     ) -> tuple[list[float], list[float], float, float]:

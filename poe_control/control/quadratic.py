@@ -42,6 +42,9 @@ class Quadratic(NamedTuple):
         blocks = self.precision[rows, rows], self.active[rows, rows]
         return Quadratic(self.lower[rows], self.upper[rows], *blocks, self.rate[rows])
 
+    def error(self, y: Array) -> Array:
+        return y - np.minimum(np.maximum(y, self.lower), self.upper)
+
     def centre_on(self, reference: ArrayLike, precision: Array) -> None:
         self.lower[:] = self.upper[:] = reference
         self.precision[:] = self.active[:] = precision
@@ -64,6 +67,19 @@ class Cost:
         """Write the cost near `y`, at `time` into the movement."""
         raise NotImplementedError
 
+    @property
+    def progress(self) -> float | None:
+        """From 0 to 1, where on its path the arm was at the last `write`, if it has one."""
+        return None
+
+    def wait(self, seconds: float) -> None:
+        """Take note that time has passed."""
+
+    def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
+        """From `y` to what is held, in m, after `write`. `scale` is in m for a unit of y."""
+        error = scale * out.error(y)
+        return math.sqrt(error.dot(error))
+
 
 def held_directions(covariance: ArrayLike, wide: Array, *, pull: bool) -> Directions:
     """As `directions`, with a floor on σ. With `pull`, no direction is free."""
@@ -78,11 +94,17 @@ class GaussianCost(Cost):
 
     def __init__(self, form: Gaussian, wide: Array, *, pull: bool) -> None:
         self._mean = np.array(form.mean)
-        self._precision = held_directions(form.covariance, wide, pull=pull).precision
+        held = held_directions(form.covariance, wide, pull=pull)
+        self._precision = held.precision
+        self._held_axes = held.rows * (held.width * held.hold)[:, None] * wide
         self.holds = bool(self._precision.any())
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:
         out.centre_on(self._mean, self._precision)
+
+    def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
+        error = self._held_axes.dot(scale * (y - self._mean))
+        return math.sqrt(error.dot(error))
 
 
 class WallCost(Cost):

@@ -22,19 +22,26 @@ _MOST_DRAG = 20.0  # 1/s
 
 def typical_poses(situation: Situation, robot: Robot) -> Array:
     """Configurations on the guide, as far as its file has any. Shape (N, dof)."""
-    return np.array(situation.demonstrations or situation.samples or [robot.home])
+    played = [q for each in situation.fixtures if each.motion for q in each.motion.positions]
+    return np.array(situation.demonstrations or situation.samples or played or [robot.home])
 
 
 class Tracker:
-    """Turns states into gains. It knows nothing of enabling, of clocks or of requests."""
+    """Turns states into gains. It knows nothing of enabling, of clocks or of requests.
 
-    def __init__(self, situation: Situation, robot: Robot, settings: Settings) -> None:
-        self.costs = Costs(situation, robot, pull=settings.lqt.pull)
+    Args:
+        costs: Those of an earlier tracker of the same situation, to go on with.
+    """
+
+    def __init__(
+        self, situation: Situation, robot: Robot, settings: Settings, costs: Costs | None = None
+    ) -> None:
+        self.settings = settings
+        self.costs = costs or Costs(situation, robot, pull=settings.lqt.pull)
         self.message = experts_message(robot, self.costs.transforms)
         self.model = make_model(robot, self.message, rotor_inertia=settings.lqt.rotor_inertia)
-        self._lqt = Lqt(robot, self.costs.levels, self.costs.lever, settings.lqt, settings.law.tick)
+        self.lqt = Lqt(robot, self.costs.levels, self.costs.lever, settings.lqt, settings.law.tick)
         self._max_force = settings.law.max_force
-        self._drag = settings.lqt.path_drag * self.costs.winds
         self._rest = np.zeros(robot.dof)
 
     def linearise(self, q: ArrayLike) -> Linearisation:
@@ -43,20 +50,24 @@ class Tracker:
     def solve(self, arm: Linearisation, velocity: Array, played: float = 0.0) -> Solution:
         """`played` is the time into the movement, if the guide has one."""
         self.costs.update(arm.value, arm.jacobian, velocity, played)
-        solution = self._lqt.solve(arm, self.costs.quadratic.active)
-        self._relieve(solution, self._pull(arm) / self.costs.lever)
-        if self._drag:
-            speed = math.sqrt(velocity.dot(arm.inertia).dot(velocity) / _TYPICAL_MASS)
-            rate = min(self._drag * speed / _TYPICAL_MASS, _MOST_DRAG)
-            solution.damping[:] += rate * arm.inertia
+        solution = self.lqt.solve(arm, self.costs.quadratic.active)
+        self.damp(arm, velocity, solution, self.costs.winds)
         return solution
+
+    def damp(self, arm: Linearisation, velocity: Array, solution: Solution, winding: float) -> None:
+        """Add the damping that the LQT cannot foresee. `winding` is the share of `path_drag`."""
+        self._relieve(solution, self._pull(arm) / self.costs.lever)
+        if drag := winding * self.settings.lqt.path_drag:
+            speed = math.sqrt(velocity.dot(arm.inertia).dot(velocity) / _TYPICAL_MASS)
+            rate = min(drag * speed / _TYPICAL_MASS, _MOST_DRAG)
+            solution.damping[:] += rate * arm.inertia
 
     def solve_against_walls(self, arm: Linearisation, played: float) -> Solution:
         """As `solve`, at rest and as if the arm touched every wall: the stiffest that it gets."""
         cost = self.costs.quadratic
         self.costs.update(arm.value, arm.jacobian, self._rest, played)
         cost.active[:] = cost.precision
-        return self._lqt.solve(arm, cost.active)
+        return self.lqt.solve(arm, cost.active)
 
     def pack(
         self,
@@ -66,15 +77,21 @@ class Tracker:
         *,
         moving: bool = False,
         pace: float = 0.0,
+        playback: tuple[Array, Array] | None = None,
     ) -> Array:
-        """The gains message of the last `solve`. A movement is played at `pace` times its speed."""
+        """The gains message of the last `solve`.
+
+        A movement is played at `pace` times its speed. `playback` is a q̇ and a q̈ to follow.
+        """
         lower, upper, precision, active, rate = self.costs.quadratic
         velocity = self._rest
-        if pace:
-            velocity = self._lqt.velocity(arm, active, pace * rate, solution)
+        if playback:  # The damping then gives the torque that the acceleration needs.
+            velocity = playback[0] + np.linalg.solve(solution.damping, arm.inertia.dot(playback[1]))
+        elif pace:
+            velocity = self.lqt.velocity(arm, active, pace * rate, solution)
         return self.model.pack(
             stamp,
-            moving or pace > 0,
+            moving or pace > 0 or playback is not None,
             lower,
             upper,
             precision,
@@ -96,17 +113,13 @@ class Tracker:
         """From `q` to the guide, or to the start of its movement, in σ."""
         arm = self.linearise(q)
         self.costs.update(arm.value, arm.jacobian, self._rest, 0.0)
-        return math.sqrt(max(float(self._error(arm) @ self._pull(arm)), 0.0))
-
-    def _error(self, arm: Linearisation) -> Array:
-        cost = self.costs.quadratic
-        return arm.value - np.minimum(np.maximum(arm.value, cost.lower), cost.upper)
+        return math.sqrt(max(float(self.costs.quadratic.error(arm.value) @ self._pull(arm)), 0.0))
 
     def _pull(self, arm: Linearisation) -> Array:
-        return self.costs.quadratic.precision.dot(self._error(arm))
+        return self.costs.quadratic.precision.dot(self.costs.quadratic.error(arm.value))
 
     def _relieve(self, solution: Solution, pull: Array) -> None:
-        """Tame each level that is far from where it wants to be.
+        """Limit and damp each level that is far from its target.
 
         An arm stretched toward a target out of reach needs no torque to bear the spring's force,
         so the law's limit cannot see it. Yet that force makes the arm swing like a pendulum, along

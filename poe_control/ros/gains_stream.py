@@ -20,7 +20,7 @@ class GainsStream:
     """Runs in the feed's thread. Other threads hold `lock` while they change the loop.
 
     Attributes:
-        trouble: Why the last state was of no use, if so. It gets no gains, and the guide fades.
+        trouble: Why the last state could not be used, if so. It got no gains, so the guide fades.
         solve_times: Of the last states, s.
     """
 
@@ -34,7 +34,7 @@ class GainsStream:
         self._publisher = node.create_publisher(Float64MultiArray, topics.GAINS, 1)
         self.feed = StateFeed(node, self._answer, depth=1)
 
-    def play(self, loop: GuideLoop) -> None:
+    def serve(self, loop: GuideLoop) -> None:
         message = _message(loop.layout)
         with self.lock:
             self._loop, self._guiding = loop, message

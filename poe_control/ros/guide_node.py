@@ -1,6 +1,5 @@
 """The guide node: holds a guide, and streams its gains to the controller while it is enabled."""
 
-import re
 import statistics
 from functools import partial
 from typing import Annotated
@@ -11,7 +10,7 @@ from msgspec import Meta
 from rclpy.executors import Executor
 from rclpy.subscription import Subscription
 from std_msgs.msg import String
-from std_srvs.srv import SetBool
+from std_srvs.srv import SetBool, Trigger
 
 from poe_control.control.law import make_law
 from poe_control.control.loop import GuideLoop
@@ -53,6 +52,7 @@ class GuideNode(StampedNode):
         self._refused_targets, self._target_trouble = 0, ""
 
         self._experts = self.create_publisher(String, topics.EXPERTS, topics.LATCHED)
+        self._file = self.create_publisher(String, topics.GUIDE, topics.LATCHED)
         self._stream = GainsStream(self)
         self._markers = MarkerPublisher(self)
         self._diagnostics = diagnostics.Diagnostics(self)
@@ -60,6 +60,7 @@ class GuideNode(StampedNode):
             self._choose(given, {"guide"})
         receive_guides(self, self._take_learned)
         self.serve(SetBool, topics.ENABLE, self._enable)
+        self.serve(Trigger, topics.PLAY, self._play)
         self.every(0.2, self._report)
         self.every(0.2, self._draw)
 
@@ -89,7 +90,7 @@ class GuideNode(StampedNode):
         self._load(guide, wanted if any(s.name == wanted for s in guide.situations) else "")
 
     def _load(self, guide: Guide, situation: str) -> None:
-        """Take the place of the last guide, in its mode. A refusal leaves that one in force."""
+        """Replace the guide, and stay enabled if it was. A refusal leaves the old one in force."""
         loop = GuideLoop(guide, Settings(law=self._law, lqt=self._lqt.values), situation or None)
         if self._robot and (refusal := make_law(self._robot).set_experts(loop.experts)):
             raise InputError(refusal)
@@ -97,24 +98,37 @@ class GuideNode(StampedNode):
             self._stream.feed.present(guide.robot)
             loop.enable()
         self._experts.publish(String(data=loop.experts))
-        self._stream.play(loop)
+        self._stream.serve(loop)
         self._loop = loop
+        self._file.publish(String(data=msgspec.json.encode(guide).decode()))
         self._listen_for_targets(loop.movable)
 
     def _enable(self, request: SetBool.Request) -> str:
-        loop = self._loop
         if not request.data:
-            if loop is not None:
+            if self._loop is not None:
                 with self._stream.lock:
-                    loop.disable()
+                    self._loop.disable()
             return "Floating."
-        if loop is None:
-            raise InputError("there is no guide. Call teach/learn, or set the parameter `guide`.")
+        loop = self._loaded()
         self._stream.feed.present(loop.guide.robot)
         loop.check()  # Slow, and remembered, so that `enable` is quick.
         with self._stream.lock:
             loop.enable()
         return f"Guiding. {self._describe()}"
+
+    def _play(self, request: Trigger.Request) -> str:
+        loop = self._loaded()
+        if loop.can_play and not loop.enabled:
+            raise InputError("the arm floats. Call guide/enable first, and then guide/play.")
+        self._stream.feed.present(loop.guide.robot)
+        with self._stream.lock:
+            loop.play()
+        return "Playing. To stop it, pull the arm away or call guide/enable."
+
+    def _loaded(self) -> GuideLoop:
+        if self._loop is None:
+            raise InputError("there is no guide. Call teach/learn, or set the parameter `guide`.")
+        return self._loop
 
     def _configure(self, settings: LqtSettings, changed: set[str]) -> None:
         if self._loop is not None:
@@ -124,9 +138,8 @@ class GuideNode(StampedNode):
         for expert in self._targets.keys() - set(experts):
             self.destroy_subscription(self._targets.pop(expert))
         for expert in set(experts) - self._targets.keys():
-            token = re.sub(r"^(?=\d)|[\W_]+", "_", expert, flags=re.ASCII)
             self._targets[expert] = self.create_subscription(
-                PoseStamped, f"{topics.TARGETS}/{token}", partial(self._move_target, expert), 1
+                PoseStamped, topics.target(expert), partial(self._move_target, expert), 1
             )
 
     def _move_target(self, expert: str, message: PoseStamped) -> None:
@@ -165,8 +178,13 @@ class GuideNode(StampedNode):
         values: dict[str, object] = {"mode": mode, "firmness": self._lqt.values.firmness}
         if loop is not None:
             with stream.lock:
-                times = list(stream.solve_times) or [0.0]
+                times, status = list(stream.solve_times) or [0.0], loop.status
             values |= {
+                "state": status.state,
+                "fixture": status.fixture,
+                "progress": "" if status.progress is None else float(status.progress),
+                "playing": status.state == "playing",
+                "can_play": loop.can_play,
                 "guide_id": loop.id,
                 "situation": loop.situation.name,
                 "solve_time_ms": 1e3 * statistics.median(times),

@@ -1,0 +1,180 @@
+"""A path as a guide: its Gaussian at the hand's progress, with the direction along it left free."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+import pinocchio
+from scipy.spatial.transform import Rotation, Slerp
+
+from poe_control.arrays import Array
+from poe_control.control.progress import ProgressFilter
+from poe_control.control.quadratic import Cost, Quadratic, held_directions
+from poe_control.guide.forms import Path
+
+_SPACING = 0.002  # m between knots, on all but very long paths.
+_MOST_KNOTS = 4000
+# A position's spring fades out only at this many times the wide σ, so that a funnel leads softly.
+_FUNNEL = 3.0
+# In the length of a path, a turn of one radian counts as this many metres, if it is held.
+_TURN_LEVER = 0.05
+# Past an end or a sharp corner, the spring along the path sets in between these distances, m.
+_END_BEGINS, _END_IS_FIRM = 0.0003, 0.002
+# Maps R to [R e]× for the three axes e: how R changes as it turns about its own axes.
+_SPINS = np.array([np.cross(np.eye(3), axis) for axis in np.eye(3)])
+
+
+class _Knots(NamedTuple):
+    """Evenly spaced. Of a pose's six values, the last three turn it about its own axes."""
+
+    positions: Array
+    rotations: Array
+    position_covariances: Array
+    rotation_covariances: Array
+    spacing: float
+
+
+class PathCost(Cost):
+    """With e the pose's error, t the tangent and P the precision, progress is where tᵀ P e = 0.
+
+    The cost has the precision P − P t tᵀ P / (tᵀ P t), which is that of the Gaussian with progress
+    marginalised out. So the springs do no work along the path, even where the hand turns on it.
+    """
+
+    winds = True
+
+    def __init__(self, form: Path, wide: Array) -> None:
+        knots = _resample(form, wide)
+        self._closed, self._count = form.closed, len(knots.positions)
+        self._positions, self._spacing = knots.positions, knots.spacing
+        self._inverse_rotations = knots.rotations.transpose(0, 2, 1).copy()
+        tangents = _tangents(knots, closed=form.closed)
+        covariances = _across(knots.position_covariances, tangents[:, :3], wide[0], form.closed)
+
+        # A row for each knot, so that one sum interpolates all: P, then the inverse covariance of
+        # the position and the projector on the held turns, then t.
+        matrices = np.zeros((self._count, 2, 6, 6))
+        for (precision, shape), shifts, turns in zip(
+            matrices, covariances, knots.rotation_covariances, strict=True
+        ):
+            precision[:3, :3] = held_directions(shifts, _FUNNEL * wide[:3], pull=False).precision
+            held = held_directions(turns, wide[3:6], pull=False)
+            axes = held.rows * (held.width * wide[3])[:, None]
+            precision[3:, 3:], shape[3:, 3:] = held.precision, (axes.T * held.hold) @ axes
+        matrices[:, 1, :3, :3] = np.linalg.inv(covariances)
+        self._table = np.hstack((matrices.reshape(self._count, -1), tangents))
+        self._normals = np.einsum("kij,kj->ki", matrices[:, 0], tangents)
+
+        levers = _TURN_LEVER * np.trace(matrices[:, 1, 3:, 3:], axis1=1, axis2=2) / 3
+        means = np.hstack((knots.positions, knots.rotations.reshape(-1, 9)))
+        self._filter = ProgressFilter(means, levers, knots.spacing, closed=form.closed)
+        self._at = 0.0  # In knots.
+        self._error, self._shape = np.zeros(6), np.eye(6)
+        self._derivative = np.eye(6, 12)  # ∂e/∂y
+
+    @property
+    def progress(self) -> float:
+        return self._at / (self._count if self._closed else self._count - 1)
+
+    def wait(self, seconds: float) -> None:
+        self._filter.wait(seconds)
+
+    def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:
+        rotation = y[3:].reshape(3, 3)
+        seed = self._filter.knot(y, int(self._at) % self._count)
+        error, row = self._locate(y[:3], rotation, seed)
+        precision, tangent = row[:36].reshape(6, 6), row[72:]
+        self._error, self._shape = error, row[36:72].reshape(6, 6)
+
+        normal = precision.dot(tangent)
+        weight = normal.dot(tangent) + 1e-9
+        beyond = abs(normal.dot(error)) / weight
+        end = min(max((beyond - _END_BEGINS) / (_END_IS_FIRM - _END_BEGINS), 0.0), 1.0)
+        precision = precision - normal[:, None] * (normal * ((1 - end**2) / weight))
+
+        # The law's error is linear in y. It is made equal to the true one where the arm is.
+        spins, derivative = (rotation @ _SPINS).reshape(3, 9), self._derivative
+        derivative[3:, 3:] = pinocchio.Jlog3(pinocchio.exp3(error[3:])).dot(spins) / 2
+        reference = y - np.concatenate((error[:3], error[3:].dot(spins)))
+        out.centre_on(reference, derivative.T.dot(precision).dot(derivative))
+
+    def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
+        """From the tube of one σ about the path, so that a wide funnel captures from farther."""
+        shift, turn = self._error[:3], self._error[3:]
+        shaped = self._shape.dot(self._error)
+        outside = 1 - 1 / max(math.sqrt(shift.dot(shaped[:3])), 1.0)
+        turned = 2 * scale[3] ** 2 * turn.dot(shaped[3:])
+        return math.sqrt(outside**2 * shift.dot(shift) + max(turned, 0.0))
+
+    def _locate(self, point: Array, rotation: Array, knot: int) -> tuple[Array, Array]:
+        """Walk from `knot` to where tᵀ P e changes sign. Returns e and the table's row there."""
+        error, ahead = self._compare(point, rotation, knot)
+        way = 1 if ahead > 0 else -1
+        for _ in range(self._count):
+            other = (knot + way) % self._count if self._closed else knot + way
+            if not 0 <= other < self._count:
+                break
+            other_error, other_ahead = self._compare(point, rotation, other)
+            if way * other_ahead < 0:
+                share = ahead / (ahead - other_ahead)
+                self._at = (knot + way * share) % self._count
+                row = self._table[knot]
+                return error + share * (other_error - error), row + share * (
+                    self._table[other] - row
+                )
+            knot, error, ahead = other, other_error, other_ahead
+        self._at = knot
+        return error, self._table[knot]
+
+    def _compare(self, point: Array, rotation: Array, knot: int) -> tuple[Array, float]:
+        turn = pinocchio.log3(self._inverse_rotations[knot].dot(rotation))
+        error = np.concatenate((point - self._positions[knot], turn))
+        return error, float(self._normals[knot].dot(error))
+
+
+def _resample(form: Path, wide: Array) -> _Knots:
+    order = np.arange(len(form.positions) + form.closed) % len(form.positions)
+    positions = np.array(form.positions)[order]
+    rotations = Rotation.from_rotvec(np.array(form.rotations)[order])
+    shifts = np.array(form.position_covariances)[order]
+    turns = np.array(form.rotation_covariances)[order]
+
+    angles = (rotations[:-1].inv() * rotations[1:]).magnitude()
+    angles *= np.linalg.eigvalsh(turns[1:])[:, 0] < wide[3] ** 2
+    steps = np.hypot(np.linalg.norm(np.diff(positions, axis=0), axis=1), _TURN_LEVER * angles)
+    lengths = np.append(0.0, np.cumsum(steps + 1e-9))
+    count = min(max(math.ceil(lengths[-1] / _SPACING), 2), _MOST_KNOTS)
+    even = np.linspace(0, lengths[-1], count + 1)[: count + (not form.closed)]
+    index = np.interp(even, lengths, np.arange(len(order)))
+    before = np.minimum(index.astype(int), len(order) - 2)
+
+    def between(values: Array) -> Array:
+        return values[before] + ((values[before + 1] - values[before]).T * (index - before)).T
+
+    turned = Slerp(np.arange(len(order)), rotations)(index).as_matrix()
+    return _Knots(between(positions), turned, between(shifts), between(turns), lengths[-1] / count)
+
+
+def _tangents(knots: _Knots, *, closed: bool) -> Array:
+    """The change of the pose for each metre of progress. Shape (K, 6)."""
+    index = np.arange(len(knots.positions))
+    mode = "wrap" if closed else "clip"
+    before, after = index.take(index - 1, mode=mode), index.take(index + 1, mode=mode)  # type: ignore[call-overload]
+    rotations = Rotation.from_matrix(knots.rotations)
+    turns = (rotations[before].inv() * rotations[after]).as_rotvec()
+    spans = knots.spacing * np.where((before == index) | (after == index), 1, 2)
+    return np.hstack((knots.positions[after] - knots.positions[before], turns)) / spans[:, None]
+
+
+def _across(covariances: Array, tangents: Array, wide: float, closed: bool) -> Array:
+    """Keep each covariance across the path. Along it, make it alike, but at the path's ends.
+
+    Aligned takes hardly differ along a path. Left so, that would stiffen the sides in each bend.
+    """
+    units = tangents / (np.linalg.norm(tangents, axis=1, keepdims=True) + 1e-12)
+    along = units[:, :, None] * units[:, None, :]
+    across = (np.eye(3) - along) @ covariances @ (np.eye(3) - along)
+    variances = np.trace(across, axis1=1, axis2=2) / 2
+    if not closed:
+        variances[[0, -1]] = (along * covariances).sum(axis=(1, 2))[[0, -1]]
+    return across + np.minimum(variances, (_FUNNEL * wide / 2) ** 2)[:, None, None] * along
