@@ -12,20 +12,20 @@ from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.frames import View, unit
 from poe_control.guide.geometry.paths import Curve
 from poe_control.guide.geometry.positions import Point, PositionShape, Surface
-from poe_control.guide.holding import WIDE_LENGTH
+from poe_control.robot.robot import Robot
 
 _SPAN = np.sqrt(3)  # Points spread evenly along a stretch reach this many σ from its middle.
-_BLUR = WIDE_LENGTH / 4  # Control passes from one component to the next as if blurred by this.
+_BLUR = 0.25  # Control blends components as if they were blurred by this share of the threshold.
 _TOUCHING = 2.6  # Two Gaussians adjoin if they meet within this many σ of each.
 
 
-def mixture_curve(components: list[Gaussian], view: View) -> Curve | None:
+def mixture_curve(components: list[Gaussian], view: View, robot: Robot) -> Curve | None:
     """The path along Gaussians in space that lie end to end, or None if they do not."""
     means = np.array([component.mean for component in components])
     covariances = np.array([component.covariance for component in components])
     variances, axes = np.linalg.eigh(covariances)
     sigma = np.sqrt(variances)
-    order, closed = _chain(means, covariances + _BLUR**2 * np.eye(3))
+    order, closed = _chain(means, covariances + (_BLUR * robot.thresholds.length) ** 2 * np.eye(3))
     if len(order) < len(means) or len(np.unique(means, axis=0)) < len(means):
         return None
     centres, steps = means[order], (axes[:, :, 2] * sigma[:, 2:])[order]

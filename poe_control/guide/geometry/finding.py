@@ -123,7 +123,7 @@ def _gaussian_shapes(
         case spec.Axis() | spec.Pointing():
             return [axis_shape(inner, band, view)]
         case spec.Rotation() | spec.Orientation():
-            return [held] if (held := rotation_shape(inner, band, view)) else []
+            return [held] if (held := rotation_shape(inner, band, view, robot)) else []
         case spec.Network(of=spec.Position() | spec.CentreOfMass()) if inner is transform:
             return [curves.network_shape(inner, gaussian, band, View.of(name, inner.of))]
         case spec.Network():
@@ -163,7 +163,7 @@ def _mixture_shapes(name: str, transform: spec.Spec, mixture: Mixture, robot: Ro
         lets_go = not all(options)
         return [msgspec.structs.replace(shape, lets_go=lets_go) for shape in options[tightest]]
     if isinstance(transform, _POSITIONS):
-        curve = curves.mixture_curve(mixture.components, View.of(name, transform))
+        curve = curves.mixture_curve(mixture.components, View.of(name, transform), robot)
         thin = np.median([_rank(transform, each, robot) for each in mixture.components]) >= 2
         if curve and thin:
             return [curve]

@@ -20,13 +20,13 @@ from poe_control.guide.geometry.frames import (
     unit,
 )
 from poe_control.guide.geometry.shapes import SpatialShape, Track
-from poe_control.guide.holding import WIDE_ANGLE
 from poe_control.robot.names import body_name, link_name, point_name
 from poe_control.robot.robot import Robot
 
 _ARROW = 0.12  # Its length, m.
-# Held entries of a rotation matrix always resist a free turn a little. Beyond this σ, it is free.
-_FELT_TURN = 3 * WIDE_ANGLE
+# Held entries of a rotation matrix always resist a free turn a little. Beyond this many times
+# the threshold, it is free.
+_FELT_TURN = 3
 
 
 class OrientationShape(SpatialShape, frozen=True, kw_only=True):
@@ -140,7 +140,7 @@ class Aim(_HeldAxis, frozen=True, kw_only=True, tag="pointing"):
 
     target: Array
 
-    parameters, identified_by = 3, "target"
+    parameters, fitted, identified_by = 3, ("target",), "target"
 
     def deviation(self, track: Track) -> tuple[Array, Array]:
         rays = self.target - track.points
@@ -182,7 +182,7 @@ def axis_shape(transform: spec.Axis | spec.Pointing, band: Band, view: View) -> 
 
 
 def rotation_shape(
-    transform: spec.Rotation | spec.Orientation, band: Band, view: View
+    transform: spec.Rotation | spec.Orientation, band: Band, view: View, robot: Robot
 ) -> OrientationShape | None:
     """A whole orientation, an axis that the link spins about, one held turn, or nothing."""
     if isinstance(transform, spec.Orientation):
@@ -192,7 +192,7 @@ def rotation_shape(
         rotation = nearest_rotation(band.centre.reshape(3, 3))
         turns = (cross_matrix(np.eye(3)) @ rotation).reshape(3, 9)
         sigma, axes = Band(np.zeros(3), band.rows @ turns.T, band.hold).principal()
-        sigma = sigma[sigma < _FELT_TURN]
+        sigma = sigma[sigma < _FELT_TURN * robot.thresholds.angle]
     rotation, axes = view.rotation @ rotation, axes @ view.rotation.T
     common = {"sigma": sigma, "loose": band.loose, **view.owner}
     if len(sigma) == 2:

@@ -63,7 +63,7 @@ class Flat(PositionShape, frozen=True, kw_only=True):
 
     @staticmethod
     def fit(points: Array, held: int) -> "Flat":
-        return Flat.of(points.mean(0), _principal_axes(points), held)
+        return Flat.of(points.mean(0), principal_axes(points), held)
 
     def gap(self, points: Array) -> tuple[Array, Array]:
         normals = self.normals
@@ -136,7 +136,7 @@ class Sphere(PositionShape, frozen=True, kw_only=True, tag="sphere"):
     centre: Array
     radius: float
 
-    parameters, identified_by = 4, "radius"
+    parameters, fitted, identified_by = 4, ("centre", "radius"), "radius"
     slides, gap_names = "over the sphere", ("off the sphere",)
 
     @staticmethod
@@ -164,7 +164,8 @@ class Circle(PositionShape, frozen=True, kw_only=True, tag="circle"):
     radius: float
     partner: str = ""
 
-    parameters, identified_by, slides = 6, "radius", "round the circle"
+    parameters, fitted, identified_by = 6, ("centre", "normal", "radius"), "radius"
+    slides = "round the circle"
     gap_names = "off the circle's plane", "off the circle, outwards"
 
     @property
@@ -173,7 +174,7 @@ class Circle(PositionShape, frozen=True, kw_only=True, tag="circle"):
 
     @staticmethod
     def fit(points: Array) -> "Circle":
-        axes, mean = _principal_axes(points), points.mean(0)
+        axes, mean = principal_axes(points), points.mean(0)
         centre, radius = _round_fit((points - mean) @ axes[1:].T)
         return Circle(centre=mean + centre @ axes[1:], radius=radius, normal=axes[0])
 
@@ -241,7 +242,7 @@ def intersected(shapes: list[Shape]) -> list[Shape]:
     return shapes
 
 
-def _principal_axes(points: Array) -> Array:
+def principal_axes(points: Array) -> Array:
     """As rows, the thinnest first."""
     centred = points - points.mean(0)
     return np.linalg.eigh(centred.T @ centred)[1].T

@@ -94,7 +94,9 @@ class SpatialShape(Shape, frozen=True, kw_only=True):
     unit: ClassVar[Unit]
     gap_names: ClassVar[tuple[str, ...]] = ()  # One for each column of `deviation`.
     parameters: ClassVar[int]  # How many numbers a fit has to find.
-    # The field that a fit must identify. If it cannot, a simpler shape explains the poses.
+    # Of the fields that are `fitted`, the one that the poses must identify. If they cannot, a
+    # simpler shape explains them.
+    fitted: ClassVar[tuple[str, ...]] = ()
     identified_by: ClassVar[str | None] = None
 
     def deviation(self, track: Track) -> tuple[Array, Array]:
