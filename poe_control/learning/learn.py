@@ -20,6 +20,7 @@ from poe_control.files import PathLike
 from poe_control.guide.guide import Guide, Situation, Training
 from poe_control.inference.seeding import seeded
 from poe_control.learning import export, identifiability, joint
+from poe_control.learning.anchoring import anchored
 from poe_control.learning.evidence import (
     Demo,
     Evidence,
@@ -101,14 +102,22 @@ def learn(
         seeded(seed) as generator,
         tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
     ):
-        kinematics, outliers = Kinematics(robot), None
+        kinematics = Kinematics(robot)
         if given is None:
-            from poe_control.learning.discovery.choice import find_task
+            from poe_control.learning.discovery.choice import find_tasks
+            from poe_control.learning.discovery.merging import merged
 
-            found = find_task(kinematics, evidence)
-            given, outliers = load_task(found.document, robot), found.outliers
-        learner = _Learner(given, kinematics, evidence, generator, custom, bar)
-        guide = learner.run(learner.start(outliers), method, trainer, seed)
+            tasks, guides = find_tasks(kinematics, evidence), []
+            for found in tasks:
+                experts = load_task(found.experts, robot)
+                learner = _Learner(experts, kinematics, found.evidence, generator, custom, bar)
+                learner.notes += found.notes
+                guides.append(learner.run(learner.start(found.outliers), method, trainer, seed))
+                trainer = WarmTrainer()
+            guide = merged(guides, [found.name for found in tasks])
+        else:
+            learner = _Learner(given, kinematics, evidence, generator, custom, bar)
+            guide = learner.run(learner.start(None), method, trainer, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
     return guide
@@ -177,7 +186,7 @@ class _Learner:
 
     def start(self, outliers: Masks | None) -> Model:
         """The independent fits, without the outliers. Those are looked for unless given."""
-        fits = None
+        fits, found = None, outliers is not None
         # A pose may rightly be off an expert that might be the one to give way.
         if outliers is None and not any(e.priority is None or e.network for e in self.experts):
             fits = self._fit(self.evidence)
@@ -190,11 +199,11 @@ class _Learner:
                 )
                 fits = None
         fits = fits or self._fit(self.evidence)
-        return Model(
-            self.kinematics,
-            [identifiability.with_error_bars(fit, self.kinematics, self.evidence) for fit in fits],
-            mean_weight(self.evidence),
-        )
+        fits = [identifiability.with_error_bars(f, self.kinematics, self.evidence) for f in fits]
+        if all(expert.priority for expert in self.experts):
+            guessed = [e.name for e in self.experts if e.unknowns.started and not found]
+            fits = anchored(fits, self.evidence, guessed)
+        return Model(self.kinematics, fits, mean_weight(self.evidence))
 
     def _train(self, model: Model, method: Method, trainer: WarmTrainer) -> joint.Trained:
         demos = [tensor(part.poses) for part in self.evidence]

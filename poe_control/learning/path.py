@@ -1,7 +1,6 @@
 """A smooth path through unordered points, as a cubic spline, with the tool offset if unknown."""
 
-from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree, shortest_path
@@ -9,7 +8,9 @@ from scipy.spatial.distance import cdist
 
 from poe_control.arrays import Array
 from poe_control.guide.forms import spline_basis
-from poe_control.guide.geometry.frames import across
+from poe_control.guide.geometry.frames import across, unit
+from poe_control.guide.geometry.paths import distances_along
+from poe_control.guide.geometry.positions import PositionShape
 
 _VERTICES = 160
 _STEPS = 8
@@ -25,28 +26,25 @@ def _basis(count: int, closed: bool) -> Array:
     return basis[:, :count]
 
 
-@dataclass(frozen=True)
-class Path:
-    controls: Array
+class Spline(PositionShape, frozen=True, kw_only=True, tag="path"):
+    """A cubic spline with `count` control points, given as many `vertices` along it."""
+
+    count: int
     closed: bool
+    vertices: Array
 
     @property
-    def parameters(self) -> int:
-        return 2 * len(self.controls) + 2
-
-    @cached_property
-    def vertices(self) -> Array:
-        return _basis(len(self.controls), self.closed) @ self.controls
+    def parameters(self) -> int:  # type: ignore[override]
+        return 2 * self.count + 2
 
     @property
     def length(self) -> float:
-        return float(np.linalg.norm(np.diff(self.vertices, axis=0), axis=1).sum())
+        return float(distances_along(self.vertices)[-1])
 
     def locate(self, points: Array) -> tuple[np.ndarray, Array]:
         """Each point's nearest vertex, and the unit tangent there."""
         nearest = cdist(points, self.vertices, "sqeuclidean").argmin(1)
-        tangents = np.gradient(self.vertices, axis=0)[nearest] + 1e-12
-        return nearest, tangents / np.linalg.norm(tangents, axis=1, keepdims=True)
+        return nearest, unit(np.gradient(self.vertices, axis=0)[nearest] + 1e-12)
 
     def gap(self, points: Array) -> tuple[Array, Array]:
         nearest, tangents = self.locate(points)
@@ -58,9 +56,9 @@ class Path:
         return gaps, normals
 
 
-def fit_path(
+def fit_spline(
     points: Array, rotations: Array | None, count: int, closed: bool
-) -> tuple[Path, Array]:
+) -> tuple[Spline, Array]:
     """The path of `count` control points, and with `rotations` the offset to add to the points."""
     centred = points - points.mean(0)
     flat = centred @ np.linalg.svd(centred, full_matrices=False)[2].T
@@ -79,11 +77,12 @@ def filled_in(points: Array, count: int, closed: bool) -> Array:
     Separate poses leave gaps by chance. A mixture fitted to them would have those too, and the
     arm would stop at each.
     """
-    path = fit_path(points, None, count, closed)[0]
+    points = points[np.lexsort(points.T)]  # So that their order does not matter.
+    path = fit_spline(points, None, count, closed)[0]
     nearest, gaps = path.locate(points)[0], path.gap(points)[0]
     sigma = np.sqrt(np.square(gaps).sum() / max(1, gaps.size - path.parameters))
     vertices = path.vertices if closed else path.vertices[nearest.min() : nearest.max() + 1]
-    along = np.linalg.norm(np.diff(vertices, axis=0, prepend=vertices[:1]), axis=1).cumsum()
+    along = distances_along(vertices)
     even = np.linspace(0, along[-1], _VERTICES)
     line = np.column_stack([np.interp(even, along, values) for values in vertices.T])
     star = np.sqrt(3) * sigma * np.vstack([np.eye(3), -np.eye(3)])  # Its covariance is σ² I.
@@ -99,13 +98,13 @@ def _along_tree(points: Array) -> Array:
 
 def _descend(
     points: Array, rotations: Array | None, order: Array, count: int, closed: bool
-) -> tuple[float, Path, Array]:
-    """In turn, solve for the spline with each point's place on it fixed, and find those anew."""
+) -> tuple[float, Spline, Array]:
+    """In turn, solve for the spline with each point's phase on it fixed, and find those anew."""
     basis = _basis(count, closed)
     phase = (order - order.min()) / (np.ptp(order) + 1e-12)
     nearest = np.round((0.02 + 0.96 * phase) * (_VERTICES - 1)).astype(int)
     weights = np.tile(np.eye(3), (len(points), 1, 1))
-    # Slight penalties on bending and on the offset settle what the points leave open.
+    # Slight penalties on bending and on the offset decide what the points leave open.
     penalty = 1e-4 * np.eye(3 * count + 3)
     bend = np.diff(np.eye(count), 2, axis=0)
     penalty[:-3, :-3] = 1e-4 * np.kron(bend.T @ bend, np.eye(3)) + 1e-12 * np.eye(3 * count)
@@ -115,7 +114,8 @@ def _descend(
         design = (weights @ np.concatenate([spline, turned], 2)).reshape(3 * len(points), -1)
         target = (weights @ points[..., None]).ravel()
         solution = np.linalg.solve(design.T @ design + penalty, design.T @ target)
-        path, offset = Path(solution[:-3].reshape(-1, 3), closed), solution[-3:]
+        vertices, offset = basis @ solution[:-3].reshape(-1, 3), solution[-3:]
+        path = Spline(count=count, closed=closed, vertices=vertices)
         nearest, tangents = path.locate(points - turned @ offset)
         weights = np.eye(3) - (1 - _ALONG) * tangents[:, :, None] * tangents[:, None]
     return float(np.square(path.gap(points - turned @ offset)[0]).sum()), path, offset

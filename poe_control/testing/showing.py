@@ -80,10 +80,13 @@ class Shown:
 
 
 def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radians(1)):  # noqa: B008
-    """Poses that hold these kinds of POSITIONS, ORIENTATIONS and `joint`, with noise."""
+    """Poses that hold these kinds of POSITIONS, ORIENTATIONS and `joint`, with noise.
+
+    `tool` is an offset from the tool centre point, or whether to draw one.
+    """
     rest = robot.home if robot.dof == 7 else [0, 0.4, 1.5, -0.3, 1.4, 0]
     while True:
-        offset = rng.uniform([-0.06, -0.06, 0.03], [0.06, 0.06, 0.18]) if tool else np.zeros(3)
+        offset = tool if np.ndim(tool) else _tool(tool, rng)
         hand, start = Hand(robot, offset), rest + rng.normal(0, 0.3, robot.dof)
         joint = int(rng.integers(robot.dof)) if "joint" in kinds else None
         centre, rotation = hand.pose(start)
@@ -103,6 +106,18 @@ def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radian
                 poses.append(q)
             if len(poses) == count:
                 return Shown(np.array(poses), offset, centre, axes, joint)
+
+
+def show_several(robot, kinds, rng, *, count=20, tool=False):
+    """Shuffled poses of one tool, `count` for each of `kinds`, and the index of each one's kind."""
+    offset = _tool(tool, rng)
+    parts = [show(robot, kind.split(), rng, count=count, tool=offset).poses for kind in kinds]
+    order = rng.permutation(count * len(kinds))
+    return np.concatenate(parts)[order], order // count
+
+
+def _tool(unknown, rng):
+    return rng.uniform([-0.06, -0.06, 0.03], [0.06, 0.06, 0.18]) if unknown else np.zeros(3)
 
 
 def _position(kinds, rng):

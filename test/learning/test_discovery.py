@@ -1,8 +1,11 @@
+import re
+
 import numpy as np
+import pinocchio
 import pytest
 
-from poe_control import learn, load_robot, save_task
-from poe_control.testing.showing import POSTURE, SIX_JOINT, Hand, expert, show
+from poe_control import explain, learn, load_robot, save_task
+from poe_control.testing.showing import POSTURE, SIX_JOINT, Hand, expert, show, show_several, turn
 
 PIVOT = {"experts": [expert("tip", {"type": "position", "offset": "learn"}), POSTURE]}
 
@@ -100,3 +103,61 @@ def test_an_offset_that_cannot_be_identified_is_said_to_be_so(panda):
     (note,) = learn([poses], task=PIVOT, method="independent").notes
     assert "cannot be identified" in note
     assert "about its x or y axis" in note
+
+
+@pytest.mark.parametrize("kinds", ["path", "circle", "plane axis"])
+def test_the_order_of_the_poses_does_not_matter(panda, kinds):
+    rng = np.random.default_rng(5)
+    shown = show(panda, kinds.split(), rng, tool=True)
+    along = Hand(panda, shown.offset).positions(shown.poses) @ shown.axes[:, 0]
+    ordered, shuffled = (
+        learn([shown.poses[rows]], method="independent")
+        for rows in (np.argsort(along), rng.permutation(30))
+    )
+    assert names(ordered) == set(kinds.split())
+    assert explain(ordered).situations[0].summary() == explain(shuffled).situations[0].summary()
+
+
+@pytest.mark.parametrize("kinds", [("point", "point"), ("line orientation", "plane")])
+def test_several_constraints_in_one_set_become_a_fixture_each(panda, kinds):
+    poses, _ = show_several(panda, kinds, np.random.default_rng(1), tool=True)
+    situation = learn([poses], method="independent").situation()
+    held = [
+        " ".join(name.split()[0] for name in fixture.experts if "posture" not in name)
+        for fixture in situation.fixtures
+    ]
+    assert sorted(held) == sorted(kinds)
+    assert len(situation.demonstrations) + len(situation.strays) == len(poses)
+
+
+def test_parallel_rays_are_an_axis_and_point_at_nothing(panda):
+    """A target 6 m away fits these poses best, but they cannot tell how far it is."""
+    hand, rng = Hand(panda), np.random.default_rng(0)
+    centre, rotation = hand.pose(panda.home)
+    poses = []
+    for position in centre + rng.uniform(-0.12, 0.12, (30, 3)):
+        ray = centre + 6 * rotation[:, 2] - position
+        aimed = pinocchio.Quaternion.FromTwoVectors(rotation[:, 2], ray).matrix() @ rotation
+        poses.append(
+            hand.reach(panda.home, position, aimed @ turn(rng.normal(0, [0.003, 0.003, 0.5])))
+        )
+    assert names(learn([poses], method="independent")) == {"axis"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "words"),
+    [
+        (
+            "line",
+            {"noise": 0.02, "count": 40},
+            r"closest was a line, .* within \d\d mm. At most 12 mm",
+        ),
+        ("plane", {"count": 6}, "6 poses that vary so little could do that by chance"),
+        ("", {"count": 3}, "15 to 30"),
+    ],
+)
+def test_when_nothing_is_found_a_note_says_what_to_record(panda, kind, options, words):
+    poses = show(panda, kind.split(), np.random.default_rng(3), **options).poses
+    guide = learn([poses], method="independent")
+    assert not names(guide)
+    assert re.search(words, guide.notes[0])

@@ -76,3 +76,10 @@ def test_with_no_task_the_curve_is_a_plane_or_a_path_with_no_tool(shared, run):
 def test_with_no_task_a_held_orientation_is_all_that_is_found(shared):
     experts = found(shared / "data/formats/quoted_vectors.csv", robot="fr3")
     assert [expert.name for expert in experts] == ["orientation"]
+
+
+def test_with_no_task_two_sockets_in_one_set_are_two_points(shared):
+    one, _, other = found(*(shared / f"data/pivot/front_{i}.csv" for i in (0, 1)))
+    assert (one.name, other.name) == ("point", "point 2")
+    sockets = [[0.4783, -0.0248, -0.0015], [0.4787, 0.0245, -0.0021]]
+    assert np.allclose([one.distribution.mean, other.distribution.mean], sockets, atol=0.001)

@@ -1,90 +1,131 @@
-"""Choosing the experts that explain the demonstrations."""
+"""Choosing the experts that explain separate poses."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from poe_control.experts.algebra import tensor
-from poe_control.learning.discovery.attitudes import attitude_candidates
+from poe_control.guide.guide import Expert
+from poe_control.guide.transforms import Joints
+from poe_control.learning.discovery import likelihood
+from poe_control.learning.discovery.advice import what_came_closest
 from poe_control.learning.discovery.candidates import Candidate, fit_candidate, score
-from poe_control.learning.discovery.constraint import Mask, Names, Poses, entry, rounded
-from poe_control.learning.discovery.places import Fitter, place_candidates
-from poe_control.learning.discovery.posture import least_sigma
-from poe_control.learning.evidence import Evidence, mean_weight
+from poe_control.learning.discovery.constraint import Fitter, Mask, Poses, gaussian, rounded
+from poe_control.learning.discovery.orientations import orientation_fitters
+from poe_control.learning.discovery.partitions import entropy, partitions, tightness
+from poe_control.learning.discovery.positions import position_fitters
+from poe_control.learning.discovery.posture import holds_a_joint
+from poe_control.learning.evidence import Evidence
 from poe_control.robot.kinematics import Kinematics
-from poe_control.robot.structure import flange
 
 _MOST_POSES = 300  # In a situation. More would slow the choice and not change it.
 # An unknown tool must cut the residual's variance to this share. A hand's errors are not white
 # noise, so a few more parameters can always take a little off.
 _CLEARLY_BETTER = 0.5
-_CLOSE = 0.1  # The share of its extent within which a motion has come back to where it was.
 
 
 @dataclass(frozen=True)
 class Found:
-    """A task, as in a task file, and for each situation which poses it leaves out."""
+    """The experts of one product, and the poses that they are to be trained on.
 
-    document: dict[str, Any]
+    Attributes:
+        name: That of its main expert.
+        outliers: For each situation, which of the poses of `evidence` to leave out.
+    """
+
+    name: str
+    experts: list[Expert]
+    evidence: list[Evidence]
     outliers: list[Mask]
+    notes: list[str]
 
 
-def find_task(kinematics: Kinematics, evidence: Sequence[Evidence]) -> Found:
-    """At most one place and one attitude, and the posture."""
-    robot = kinematics.robot
-    names = Names(flange(robot), robot.tool, [part.name for part in evidence])
-    everything = _poses(kinematics, names, evidence)
-    used = np.concatenate(
-        [np.arange(n := len(part.poses)) % (1 + n // (_MOST_POSES + 1)) == 0 for part in evidence]
-    )
+@dataclass(frozen=True)
+class _Choice:
+    """At most one `position` constraint and one `orientation` constraint, of all those `tried`."""
+
+    poses: Poses
+    position: tuple[Candidate, ...]
+    orientation: tuple[Candidate, ...]
+    tried: list[Candidate]
+
+    @property
+    def tightness(self) -> float:
+        held = [np.full(c.deviation.residual.shape[1], c.variance) for c in self.position]
+        return tightness(np.concatenate([[], *held])) * len(self.poses)
+
+
+def find_tasks(kinematics: Kinematics, evidence: Sequence[Evidence]) -> list[Found]:
+    """One task, or one for each group if the poses fall into groups with different constraints."""
+    everything = Poses.of(kinematics, evidence)
+    # Sorted, so that nothing depends on the order in which the poses were recorded.
+    order = np.lexsort([*everything.q.T, everything.situation])
+    parts = [order[group] for group in everything.groups()]
+    used = np.concatenate([rows[:: 1 + len(rows) // (_MOST_POSES + 1)] for rows in parts])
+    labels, choices = _best_split(everything, used)
+
+    found = []
+    for label, choice in enumerate(choices):
+        chosen, own = choice.position + choice.orientation, labels == label
+        outliers = np.zeros(len(everything), dtype=bool)
+        outliers[used[own[used]]] = np.any([c.outliers for c in chosen], axis=0)
+        experts = [candidate.constraint.experts() for candidate in chosen]
+        # With no constraint, the joints are all that can keep the arm where it was shown.
+        least = choice.poses.least_sigma * bool(chosen)
+        family = gaussian("diagonal", least_sigma=list(rounded(least)) if least.any() else None)
+        experts.append([Expert(Joints(), family, name="posture")])
+        groups = list(everything.groups())
+        found.append(
+            Found(
+                name=experts[0][-1].name,
+                experts=[expert for each in experts for expert in each],
+                evidence=[part.keeping(own[g]) for part, g in zip(evidence, groups, strict=True)],
+                outliers=[outliers[group & own] for group in groups],
+                notes=[]
+                if chosen or holds_a_joint(kinematics.robot, [part.poses for part in evidence])
+                else [what_came_closest(choice.tried)],
+            )
+        )
+    return found
+
+
+def _best_split(everything: Poses, used: np.ndarray) -> tuple[np.ndarray, list[_Choice]]:
+    """A group's label for every pose, and each group's choice. Only the rows `used` decide."""
     poses = everything.keeping(used)
+    best = np.zeros(len(everything), dtype=int), [_choose(poses)]
+    spread = likelihood.spread(poses)
 
-    places = [(), *((c,) for c in _tight(place_candidates(poses), poses))]
-    attitudes = [(), *((c,) for c in _tight(attitude_candidates(poses), poses))]
-    options = (place + attitude for place, attitude in itertools.product(places, attitudes))
-    chosen = max(options, key=lambda candidates: score(candidates, poses))
+    def total(labels: np.ndarray, choices: list[_Choice]) -> float:
+        # All groups are scored against one posture. So it gains nothing to cut a plane in two.
+        gains = sum(score(choice.position, spread) for choice in choices)
+        return gains - len(poses) * entropy(labels[used])
 
-    experts = [expert for candidate in chosen for expert in candidate.constraint.experts(names)]
-    # With no constraint, the joints are all that can keep the arm where it was shown.
-    floor = (
-        {"least_sigma": rounded(poses.least_sigma)} if chosen and poses.least_sigma.any() else {}
-    )
-    experts.append(entry("posture", {"type": "joints"}, "diagonal", **floor))
-    outliers = np.zeros(len(everything), dtype=bool)
-    for candidate in chosen:
-        outliers[used] |= candidate.outliers
-    return Found({"experts": experts}, [outliers[g] for g in everything.groups()])
-
-
-def _tight(kinds: Iterable[tuple[Fitter, ...]], poses: Poses) -> Iterator[Candidate]:
-    for fitters in kinds:
-        simpler = np.inf
-        for fitter in fitters:
-            candidate = fit_candidate(fitter, poses)
-            if candidate is not None and candidate.variance < _CLEARLY_BETTER * simpler:
-                simpler = candidate.variance
-                yield candidate
+    for partition in () if poses.several or poses.sample_weight < 1 else partitions(poses):
+        reached = sum(choice.tightness for choice in best[1]) / len(poses) - entropy(best[0][used])
+        if partition.tightness > reached:
+            labels = partition.labels(everything)
+            groups = (poses.keeping(labels[used] == k) for k in range(labels.max() + 1))
+            choices = list(itertools.takewhile(lambda c: c.position, map(_choose, groups)))
+            if len(choices) > labels.max() and total(labels, choices) > total(*best):
+                best = labels, choices
+    return best
 
 
-def _poses(kinematics: Kinematics, names: Names, evidence: Sequence[Evidence]) -> Poses:
-    q = np.concatenate([part.poses for part in evidence])
-    arm = kinematics(tensor(q))
-    rotation, position, jacobian = (part.numpy() for part in arm.pose(names.flange))
-    tips = arm.pose(names.tool).position.numpy()
-    # Most of the way from the start, does the tool come back there?
-    away = np.linalg.norm(tips[: len(evidence[0].poses)] - tips[0], axis=1)
-    return Poses(
-        q=q,
-        position=position,
-        rotation=rotation,
-        jacobian=jacobian,
-        situation=np.repeat(np.arange(len(evidence)), [len(part.poses) for part in evidence]),
-        sample_weight=mean_weight(evidence),
-        tool=(tips[0] - position[0]) @ rotation[0],
-        tool_axis=arm.pose(names.tool).rotation[0, :, 2].numpy() @ rotation[0],
-        loops=bool(away[np.argmax(away > 0.5 * away.max()) :].min() < _CLOSE * away.max()),
-        least_sigma=least_sigma(kinematics.robot, [part.poses for part in evidence]),
-    )
+def _choose(poses: Poses) -> _Choice:
+    tried: list[Candidate] = []
+
+    def options(kinds: Iterable[tuple[Fitter, ...]]) -> list[tuple[Candidate, ...]]:
+        found: list[tuple[Candidate, ...]] = [()]
+        for fitters in kinds:
+            simpler = np.inf
+            for candidate in filter(None, (fit_candidate(fitter, poses) for fitter in fitters)):
+                tried.append(candidate)
+                better = candidate.variance < _CLEARLY_BETTER * simpler
+                if better and candidate.is_tight and candidate.is_identified:
+                    simpler = candidate.variance
+                    found.append((candidate,))
+        return found
+
+    pairs = itertools.product(options(position_fitters(poses)), options(orientation_fitters(poses)))
+    return _Choice(poses, *max(pairs, key=lambda pair: score(pair[0] + pair[1])), tried)

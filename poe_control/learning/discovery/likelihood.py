@@ -10,17 +10,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from poe_control.arrays import Array
-from poe_control.learning.discovery.constraint import Poses
+from poe_control.learning.discovery.constraint import Mask, Poses
 
 _STEPS = 20
 _MOST_POSES = 60
 _JOINT_FLOOR = 1e-3  # rad
 
 
-def gain(poses: Poses, jacobians: Sequence[Array], variances: Sequence[float]) -> float:
+def spread(poses: Poses, kept: Mask | slice = slice(None)) -> Array:
+    """The variances of the posture."""
+    return np.maximum(poses.q[kept].var(0), poses.least_sigma**2) + _JOINT_FLOOR**2
+
+
+def gain(spread: Array, jacobians: Sequence[Array], variances: Sequence[float]) -> float:
     """In nats a pose, for constraints with these (N, c, dof) Jacobians and residual variances."""
-    dof, every = poses.q.shape[1], 1 + len(poses) // _MOST_POSES
-    spread = np.maximum(poses.q.var(0), poses.least_sigma**2) + _JOINT_FLOOR**2
+    dof, every = len(spread), 1 + len(jacobians[0]) // _MOST_POSES
     # One JᵀJ for each joint and then each constraint, with the square that the poses give it.
     own = [j[::every].transpose(0, 2, 1) @ j[::every] for j in jacobians]
     joints = [np.broadcast_to(np.diag(row), own[0].shape) for row in np.eye(dof)]

@@ -1,7 +1,5 @@
 """Which joints the posture expert must leave free. It holds any other that was held."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from scipy.special import fdtri
 
@@ -12,11 +10,10 @@ from poe_control.robot.robot import Robot
 
 _STILL = 0.1  # As a share of a wide σ. Holding a joint that moved less hinders nothing.
 _BY_CHANCE = 1e-3
-# A slow drift looks like any other smooth motion, so the others must explain nearly all of it.
-_EXPLAINED = 0.95
+_EXPLAINED = 0.95  # The share of its variance that the other joints must explain.
 
 
-def least_sigma(robot: Robot, situations: Sequence[Array]) -> Array:
+def least_sigma(robot: Robot, situations: list[Array]) -> Array:
     """Along a short path, some joints turn by only a degree or two, and yet they have to.
 
     Holding them would pin the tool in the middle. So a joint that moved in step with the others
@@ -28,6 +25,11 @@ def least_sigma(robot: Robot, situations: Sequence[Array]) -> Array:
     # Training may narrow a σ, so joints that moved somewhat more than wide need this too.
     needed = (spread > _STILL) & (spread < 3) & [_in_step(q, j) for j in range(robot.dof)]
     return 1.01 * wide * needed
+
+
+def holds_a_joint(robot: Robot, situations: list[Array]) -> bool:
+    q = np.concatenate([poses - poses.mean(0) for poses in situations])
+    return bool((q.std(0) < wide_sigma(Joints(), robot)).any())
 
 
 def _in_step(q: Array, joint: int) -> bool:
