@@ -73,9 +73,9 @@ def test_with_no_task_the_curve_is_a_plane_or_a_path_with_no_tool(shared, run):
     assert not any(place.transform.offset)
 
 
-def test_with_no_task_a_held_orientation_is_all_that_is_found(shared):
+def test_with_no_task_one_take_is_a_path(shared):
     experts = found(shared / "data/formats/quoted_vectors.csv", robot="fr3")
-    assert [expert.name for expert in experts] == ["orientation"]
+    assert [expert.name for expert in experts] == ["path"]
 
 
 def test_with_no_task_two_sockets_in_one_set_are_two_points(shared):
