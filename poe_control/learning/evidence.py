@@ -14,7 +14,7 @@ from poe_control.demos.reading import read_demonstrations
 from poe_control.demos.recording import Recording
 from poe_control.errors import InputError
 from poe_control.files import PathLike
-from poe_control.learning.thinning import is_motion, thin
+from poe_control.learning.thinning import distinct, is_take, thin
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
 
@@ -133,13 +133,12 @@ def _from_array(demo: Any, source: str, robot: Robot, degrees: bool) -> list[Rec
 def _thinned(name: str, recordings: list[Recording]) -> Evidence:
     poses, origins, weights = [], [], []
     for recording in recordings:
-        rows = thin(recording.positions)
+        moving = is_take(recording)
+        rows = (thin if moving else distinct)(recording.positions)
         poses.append(recording.positions[rows])
         origins += [recording.place(row) for row in rows]
         length = np.linalg.norm(np.diff(poses[-1], axis=0), axis=1).sum()
-        independent = (
-            FEWEST_POSES + length / _INDEPENDENT if is_motion(recording.positions) else np.inf
-        )
+        independent = FEWEST_POSES + length / _INDEPENDENT if moving else np.inf
         weights.append(np.full(len(rows), min(1, independent / len(rows))))
     if len(origins) < FEWEST_POSES:
         sources = ", ".join(dict.fromkeys(recording.source for recording in recordings))

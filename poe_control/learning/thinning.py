@@ -14,7 +14,7 @@ _LONGEST_PERIOD = 0.25  # s. Nobody captures separate poses faster.
 _FEWEST_UNTIMED = 40
 
 
-def is_motion(positions: NDArray[np.float64]) -> bool:
+def _in_order(positions: NDArray[np.float64]) -> bool:
     """Whether each pose lies close to the one before, compared with how far they spread."""
     if len(positions) < 20:
         return False
@@ -25,7 +25,7 @@ def is_motion(positions: NDArray[np.float64]) -> bool:
 def is_take(recording: Recording) -> bool:
     """Whether it was recorded while the arm moved. Separate poses may lie in order, too."""
     positions = recording.positions
-    if not is_motion(positions):
+    if not _in_order(positions):
         return False
     if recording.times is not None:
         return bool(np.median(np.diff(recording.times)) < _LONGEST_PERIOD)
@@ -37,11 +37,14 @@ def is_take(recording: Recording) -> bool:
     return len(steps) >= _FEWEST_UNTIMED and bool(np.median(bends) < 0.3 * np.median(steps))
 
 
+def distinct(positions: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The rows of separate poses to learn from: all but those that were captured twice."""
+    steps = np.linalg.norm(np.diff(positions, axis=0, prepend=np.inf), axis=1)
+    return _evenly(np.flatnonzero(steps > _SAME), _MOST)
+
+
 def thin(positions: NDArray[np.float64]) -> NDArray[np.intp]:
-    """The rows to learn from: separate poses as they are, and a motion at even distances."""
-    if not is_motion(positions):
-        steps = np.linalg.norm(np.diff(positions, axis=0, prepend=np.inf), axis=1)
-        return _evenly(np.flatnonzero(steps > _SAME), _MOST)
+    """The rows of a take to learn from, at even distances."""
     rows = spaced(positions, _SPACING)
     if len(rows) < _WANTED_FROM_A_MOTION:
         closest = min(_CLOSEST, float(np.linalg.norm(np.ptp(positions, axis=0))) / 30)

@@ -105,16 +105,17 @@ def test_an_offset_that_cannot_be_identified_is_said_to_be_so(panda):
     assert "about its x or y axis" in note
 
 
-@pytest.mark.parametrize("kinds", ["path", "circle", "plane axis"])
-def test_the_order_of_the_poses_does_not_matter(panda, kinds):
-    rng = np.random.default_rng(5)
-    shown = show(panda, kinds.split(), rng, tool=True)
-    along = Hand(panda, shown.offset).positions(shown.poses) @ shown.axes[:, 0]
+@pytest.mark.parametrize("count", [30, 60])
+def test_poses_in_order_along_a_curve_give_the_same_path_as_shuffled_ones(panda, count):
+    hand, rng, poses = Hand(panda), np.random.default_rng(0), [panda.home]
+    rotation = hand.pose(panda.home)[1]
+    for u in np.linspace(-1, 1, count):
+        point = rng.normal([0.4 + 0.06 * np.sin(np.pi * u), 0.2 * u, 0.35 + 0.06 * u * u], 0.001)
+        poses.append(hand.reach(poses[-1], point, rotation @ turn(rng.normal(0, 0.01, 3))))
     ordered, shuffled = (
-        learn([shown.poses[rows]], method="independent")
-        for rows in (np.argsort(along), rng.permutation(30))
+        learn([each], method="independent") for each in (poses[1:], rng.permutation(poses[1:]))
     )
-    assert names(ordered) == set(kinds.split())
+    assert names(ordered) == {"path", "orientation"}
     assert explain(ordered).situations[0].summary() == explain(shuffled).situations[0].summary()
 
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from poe_control import InputError
 from poe_control.learning.evidence import gather
-from poe_control.learning.thinning import thin
+from poe_control.learning.thinning import distinct, thin
 
 POSES = np.array([0, 0, 0, -2, 0, 2, 0]) + 0.1 * np.eye(7)
 
@@ -31,7 +31,7 @@ def test_a_long_recording_gives_no_more_work_than_a_short_one():
 
 def test_separate_poses_are_all_kept_but_for_one_captured_twice():
     poses = np.random.default_rng(0).normal(0, 0.01, (500, 7))
-    assert list(thin(np.insert(poses, 4, poses[3], 0))) == [0, 1, 2, 3, *range(5, 501)]
+    assert list(distinct(np.insert(poses, 4, poses[3], 0))) == [0, 1, 2, 3, *range(5, 501)]
 
 
 @pytest.mark.parametrize(
