@@ -12,8 +12,10 @@ from poe_control.control.settings import LqtSettings
 _FADE_IN, _FADE_OUT = 0.3, 0.5  # s
 # A fixture's springs never pull with more than this share of `release_force`.
 _PLATEAU = 0.9
-# At `capture_distance` they may use this share of that. It grows as the tool comes nearer.
+# At `capture_distance` they may use this share of that. It grows as the tool comes nearer,
 _FIRST_PULL = 0.25
+# and is whole once the tool has been within this share of that distance.
+_ARRIVED = 0.2
 # A pull is deliberate once it has moved the tool this far against that largest force, m.
 _GIVE = 0.012
 # A fixture too soft to reach that force lets go at this many times `capture_distance`.
@@ -43,7 +45,7 @@ class Grip:
         self.strength = 0.0
         self.distance = self.farthest = math.inf
         self._nearest = math.inf
-        self._given = 0.0
+        self._given = self._share = 0.0
         self._softening, self._most_softening = 0.0, 1.0
 
     @property
@@ -72,14 +74,17 @@ class Grip:
 
     def limit(self, force: float, settings: LqtSettings) -> float:
         """Take note of the springs' force, N. Returns the share of it that is allowed."""
-        closeness = max(1 - self._nearest / settings.capture_distance, 0.0)
-        share = self.strength * (_FIRST_PULL + (1 - _FIRST_PULL) * closeness**2)
-        room = share * _PLATEAU * settings.release_force / max(force, 1e-9)
+        closeness = (1 - self._nearest / settings.capture_distance) / (1 - _ARRIVED)
+        closeness = min(max(closeness, 0.0), 1.0)
+        self._share = self.strength * (1 - (1 - _FIRST_PULL) * (1 - closeness))
+        room = self._share * _PLATEAU * settings.release_force / max(force, 1e-9)
         self._most_softening = max(self._softening * room, 1e-4)
         return room
 
     def give_way(self, distance: float, *, strained: bool) -> None:
-        self._given = max(self._given + distance, 0.0) if strained else 0.0
+        """Moving against less than the whole force is no deliberate pull."""
+        deliberate = strained and self._share == 1
+        self._given = max(self._given + distance, 0.0) if deliberate else 0.0
 
 
 class Capture:
@@ -156,7 +161,9 @@ class Capture:
         held = self.held
         nearest = min(self._fixtures, key=lambda grip: grip.distance, default=None)
         if held and (held.pulled_off or held.distance > _FARTHEST * reach):
-            self.held, held.farthest = None, held.distance
+            self.held = None
+            for grip in self._fixtures if held is self.playback else [held]:
+                grip.farthest = grip.distance
         elif nearest and nearest.distance < min(reach, nearest.farthest / 2):
             if held is None:
                 if not nearest.strength or nearest.farthest == math.inf:

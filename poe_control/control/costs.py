@@ -11,15 +11,18 @@ from poe_control.arrays import Array
 from poe_control.control.lqt import Level
 from poe_control.control.mixture import MixtureCost
 from poe_control.control.movement import MovementCost
-from poe_control.control.path import PathCost
+from poe_control.control.path import TURN_LEVER, PathCost
 from poe_control.control.playback import PlaybackCost, playback_expert
 from poe_control.control.quadratic import Cost, GaussianCost, Quadratic, WallCost
 from poe_control.guide import forms
 from poe_control.guide.guide import Expert, Situation
 from poe_control.guide.holding import lever, wide_sigma
-from poe_control.guide.transforms import Network, Pose, Position, Spec, Stack
+from poe_control.guide.transforms import Network, Pose, Spec, Stack
 from poe_control.guide.transforms import Rotation as RotationMatrix
 from poe_control.robot.robot import Robot
+from poe_control.robot.thresholds import Thresholds
+
+_EQUALLY_FAR = Thresholds(length=0.02, angle=0.02 / TURN_LEVER, joint=0.02 / TURN_LEVER)
 
 
 class Term(NamedTuple):
@@ -107,8 +110,8 @@ class Costs:
         terms, first = [], 0
         for (expert, cost), weight in zip(pairs, weights, strict=True):
             rows = slice(first, first := first + len(weight))
-            wide = wide_sigma(expert.transform, robot, centre(expert.distribution))
-            scale = weight * wide_sigma(Position(frame=robot.tool), robot)[0] / wide
+            far = expert.transform.wide_sigma(robot, centre(expert.distribution), _EQUALLY_FAR)
+            scale = weight * _EQUALLY_FAR.length / far
             terms.append(Term(expert, cost, rows, self.quadratic.part(rows), scale))
             if isinstance(cost, GaussianCost):
                 cost.write(terms[-1].out, weight, weight, 0.0)

@@ -16,8 +16,8 @@ _SPACING = 0.002  # m between knots, on all but very long paths.
 _MOST_KNOTS = 4000
 # A position's spring fades out only at this many times the wide σ, so that a funnel leads softly.
 _FUNNEL = 3.0
-# In the length of a path, a turn of one radian counts as this many metres, if it is held.
-_TURN_LEVER = 0.05
+# Along a path, and in the distance to a fixture, a held turn of one radian counts as this, m.
+TURN_LEVER = 0.05
 # Past an end or a sharp corner, the spring along the path sets in between these distances, m.
 _END_BEGINS, _END_IS_FIRM = 0.0003, 0.002
 # Maps R to [R e]× for the three axes e: how R changes as it turns about its own axes.
@@ -65,7 +65,7 @@ class PathCost(Cost):
         self._table = np.hstack((matrices.reshape(self._count, -1), tangents))
         self._normals = np.einsum("kij,kj->ki", matrices[:, 0], tangents)
 
-        levers = _TURN_LEVER * np.trace(matrices[:, 1, 3:, 3:], axis1=1, axis2=2) / 3
+        levers = TURN_LEVER * np.trace(matrices[:, 1, 3:, 3:], axis1=1, axis2=2) / 3
         means = np.hstack((knots.positions, knots.rotations.reshape(-1, 9)))
         self._filter = ProgressFilter(means, levers, knots.spacing, closed=form.closed)
         self._at = 0.0  # In knots.
@@ -103,7 +103,7 @@ class PathCost(Cost):
         shift, turn = self._error[:3], self._error[3:]
         shaped = self._shape.dot(self._error)
         outside = 1 - 1 / max(math.sqrt(shift.dot(shaped[:3])), 1.0)
-        turned = 2 * scale[3] ** 2 * turn.dot(shaped[3:])
+        turned = TURN_LEVER**2 * turn.dot(shaped[3:])
         return math.sqrt(outside**2 * shift.dot(shift) + max(turned, 0.0))
 
     def _locate(self, point: Array, rotation: Array, knot: int) -> tuple[Array, Array]:
@@ -141,7 +141,7 @@ def _resample(form: Path, wide: Array) -> _Knots:
 
     angles = (rotations[:-1].inv() * rotations[1:]).magnitude()
     angles *= np.linalg.eigvalsh(turns[1:])[:, 0] < wide[3] ** 2
-    steps = np.hypot(np.linalg.norm(np.diff(positions, axis=0), axis=1), _TURN_LEVER * angles)
+    steps = np.hypot(np.linalg.norm(np.diff(positions, axis=0), axis=1), TURN_LEVER * angles)
     lengths = np.append(0.0, np.cumsum(steps + 1e-9))
     count = min(max(math.ceil(lengths[-1] / _SPACING), 2), _MOST_KNOTS)
     even = np.linspace(0, lengths[-1], count + 1)[: count + (not form.closed)]

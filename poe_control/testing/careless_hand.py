@@ -49,12 +49,11 @@ def lead_through(rig, points, speed=0.1, rest=_REST, **grip):
 
 
 def slow_error(count, random):
-    """(count, 3), a row each `_STEP`. It fades in, since the hand starts on the tool."""
+    """(count, 3), a row each `_STEP`."""
     width = ERROR_TIME / _STEP
     margin = round(4 * width)
     noise = gaussian_filter1d(random.standard_normal((count + 2 * margin, 3)), width, axis=0)
-    fade = np.minimum(np.arange(count) / width, 1)[:, None]
-    return ERROR * np.sqrt(2 * np.sqrt(np.pi) * width) * noise[margin:-margin] * fade
+    return ERROR * np.sqrt(2 * np.sqrt(np.pi) * width) * noise[margin:-margin]
 
 
 class Trial(NamedTuple):
@@ -90,11 +89,8 @@ def follow_carelessly(guide, times, positions, *, guided=True, seed=0, **options
     points = tool_points(guide.robot, positions)
     meant = np.column_stack([np.interp(times[0] + clock / SLOWDOWN, times, x) for x in points.T])
     hand = SpringHand(clock, meant + slow_error(len(clock), np.random.default_rng(seed)))
-    rig, tool, faults = (
-        scenes.lockstep(guide, start=positions[0], enable=guided, **options),
-        [],
-        set(),
-    )
+    rig = scenes.lockstep(guide, start=positions[0], enable=guided, **options)
+    tool, faults = [], set()
     for _ in clock:
         tool.append(rig.run(_STEP, hand).tool_positions[0])
         faults.update(rig.arm.law.status().faults)
