@@ -33,6 +33,8 @@ class Spline(PositionShape, frozen=True, kw_only=True, tag="path"):
     closed: bool
     vertices: Array
 
+    held = 2
+
     @property
     def parameters(self) -> int:  # type: ignore[override]
         return 2 * self.count + 2

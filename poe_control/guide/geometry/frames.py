@@ -18,6 +18,12 @@ def unit(vectors: ArrayLike) -> Array:
     return values / (np.sqrt(np.square(values).sum(-1, keepdims=True)) + 1e-300)
 
 
+def vector3(values: Array) -> spec.Vector3:
+    """As a transform stores it."""
+    x, y, z = (values.round(6) + 0.0).tolist()
+    return x, y, z
+
+
 def cross_matrix(vectors: Array) -> Array:
     """(..., 3, 3): the matrix K with K x = vector × x."""
     return np.einsum("ijk,...j->...ik", _CROSS, vectors)

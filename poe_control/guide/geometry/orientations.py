@@ -1,13 +1,14 @@
 """The ways in which a link's orientation can be held."""
 
 import math
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
 from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.guide import wording as say
+from poe_control.guide.forms import Gaussian
 from poe_control.guide.geometry import figures as draw
 from poe_control.guide.geometry.band import Band, upright
 from poe_control.guide.geometry.frames import (
@@ -18,8 +19,9 @@ from poe_control.guide.geometry.frames import (
     rotation_matrix,
     rotation_vector,
     unit,
+    vector3,
 )
-from poe_control.guide.geometry.shapes import SpatialShape, Track
+from poe_control.guide.geometry.shapes import SpatialShape, Track, gaussian
 from poe_control.robot.names import body_name, link_name, point_name
 from poe_control.robot.robot import Robot
 
@@ -52,7 +54,18 @@ class Orientation(OrientationShape, frozen=True, kw_only=True, tag="orientation"
     rotation: Array
     about: Array | None = None
 
-    parameters = 3
+    held, parameters = 3, 3
+
+    @staticmethod
+    def fit(rotations: Array) -> "Orientation":
+        return Orientation(rotation=nearest_rotation(rotations.mean(0)))
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[spec.Transform, Gaussian]:
+        from scipy.spatial.transform import Rotation  # It is exact at half a turn, too.
+
+        reference = vector3(Rotation.from_matrix(self.rotation).as_rotvec())
+        transform = spec.Orientation(reference=reference, **point)
+        return transform, gaussian(np.zeros(3), sigma**2 * np.eye(3))
 
     @property
     def gap_names(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -113,7 +126,18 @@ class Direction(_HeldAxis, frozen=True, kw_only=True, tag="direction"):
 
     direction: Array
 
-    parameters = 2
+    held, parameters = 2, 2
+
+    @staticmethod
+    def fit(rotations: Array, axis: Array | None = None) -> "Direction":
+        """By default, for the axis that moved least."""
+        mean = rotations.mean(0)
+        axis = steadiest_axis(mean) if axis is None else axis
+        return Direction(axis=axis, direction=unit(mean @ axis))
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[spec.Transform, Gaussian]:
+        transform = spec.Axis(axis=vector3(self.axis), **point)
+        return transform, gaussian(self.direction, sigma**2 * np.eye(3))
 
     def deviation(self, track: Track) -> tuple[Array, Array]:
         axes = track.rotations @ self.axis
@@ -140,7 +164,19 @@ class Aim(_HeldAxis, frozen=True, kw_only=True, tag="pointing"):
 
     target: Array
 
-    parameters, fitted, identified_by = 3, ("target",), "target"
+    held, parameters, fitted, identified_by = 2, 3, ("target",), "target"
+
+    @staticmethod
+    def fit(track: Track, axis: Array) -> "Aim":
+        """The point that is nearest to all the rays."""
+        rays = track.rotations @ axis
+        sideways = np.eye(3) * (1 + 1e-6) - rays[:, :, None] * rays[:, None]
+        pull = np.einsum("nij,nj->i", sideways, track.points)
+        return Aim(axis=axis, target=np.linalg.solve(sideways.sum(0), pull))
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[spec.Transform, Gaussian]:
+        transform = spec.Pointing(axis=vector3(self.axis), target=vector3(self.target), **point)
+        return transform, gaussian(np.zeros(3), sigma**2 * np.eye(3))
 
     def deviation(self, track: Track) -> tuple[Array, Array]:
         rays = self.target - track.points
@@ -158,6 +194,11 @@ class Aim(_HeldAxis, frozen=True, kw_only=True, tag="pointing"):
 
     def figures(self, shown: Array) -> list[draw.Figure]:
         return [draw.Ball(self.target)]
+
+
+def steadiest_axis(means: Array) -> Array:
+    """The link's axis that moved least, from one or several means of its rotation matrix."""
+    return upright(np.linalg.svd(means.reshape(-1, 3))[2][0])
 
 
 def axis_shape(transform: spec.Axis | spec.Pointing, band: Band, view: View) -> OrientationShape:

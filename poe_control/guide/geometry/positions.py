@@ -10,10 +10,11 @@ import numpy as np
 from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
 from poe_control.guide import wording as say
+from poe_control.guide.forms import Gaussian
 from poe_control.guide.geometry import figures as draw
 from poe_control.guide.geometry.band import Band
-from poe_control.guide.geometry.frames import View, across, unit
-from poe_control.guide.geometry.shapes import Measure, Shape, SpatialShape, Track
+from poe_control.guide.geometry.frames import View, across, unit, vector3
+from poe_control.guide.geometry.shapes import Measure, Shape, SpatialShape, Track, gaussian
 from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
@@ -24,6 +25,11 @@ _SAME_POINT = 0.005  # m. Two experts whose offsets were learned apart still mea
 class PositionShape(SpatialShape, frozen=True, kw_only=True):
     unit: ClassVar[say.Unit] = "m"
     slides: ClassVar[str | None] = None
+
+    @classmethod
+    def fit(cls, points: Array) -> "PositionShape":
+        """By least squares, in closed form: a search fits it hundreds of times."""
+        raise NotImplementedError
 
     def gap(self, points: Array) -> tuple[Array, Array]:
         """How far each point is off, (N, c), along the shape's (N, c, 3) unit normals there."""
@@ -36,6 +42,9 @@ class PositionShape(SpatialShape, frozen=True, kw_only=True):
     def deviation(self, track: Track) -> tuple[Array, Array]:
         gaps, normals = self.gap(track.points)
         return gaps, np.concatenate([normals, 0 * normals], -1)
+
+    def residual(self, track: Track) -> Array:
+        return self.gap(track.points)[0]
 
     def words(self, robot: Robot) -> str:
         who = point_name(self.frame, self.offset, robot)
@@ -61,9 +70,14 @@ class Flat(PositionShape, frozen=True, kw_only=True):
             return Plane(centre=centre, normal=axes[0])
         return Line(centre=centre, direction=axes[2]) if held == 2 else Point(centre=centre)
 
-    @staticmethod
-    def fit(points: Array, held: int) -> "Flat":
-        return Flat.of(points.mean(0), principal_axes(points), held)
+    @classmethod
+    def fit(cls, points: Array) -> "Flat":
+        return Flat.of(points.mean(0), principal_axes(points), cls.held)
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[spec.Transform, Gaussian]:
+        held = self.normals.T @ self.normals
+        covariance = sigma**2 * held + (np.eye(3) - held) @ free @ (np.eye(3) - held)
+        return spec.Position(**point), gaussian(self.centre, covariance)
 
     def gap(self, points: Array) -> tuple[Array, Array]:
         normals = self.normals
@@ -71,7 +85,7 @@ class Flat(PositionShape, frozen=True, kw_only=True):
 
 
 class Point(Flat, frozen=True, kw_only=True, tag="point"):
-    parameters = 3
+    held, parameters = 3, 3
     gap_names = tuple(f"off the point, in {axis}" for axis in "xyz")
 
     @property
@@ -88,7 +102,7 @@ class Point(Flat, frozen=True, kw_only=True, tag="point"):
 class Line(Flat, frozen=True, kw_only=True, tag="line"):
     direction: Array
 
-    parameters, slides = 4, "along the line"
+    held, parameters, slides = 2, 4, "along the line"
     gap_names = "off the line, one way", "off the line, the other"
 
     @property
@@ -113,7 +127,7 @@ class Line(Flat, frozen=True, kw_only=True, tag="line"):
 class Plane(Flat, frozen=True, kw_only=True, tag="plane"):
     normal: Array
 
-    parameters, slides, gap_names = 3, "along the plane", ("off the plane",)
+    held, parameters, slides, gap_names = 1, 3, "along the plane", ("off the plane",)
 
     @property
     def normals(self) -> Array:
@@ -136,13 +150,17 @@ class Sphere(PositionShape, frozen=True, kw_only=True, tag="sphere"):
     centre: Array
     radius: float
 
-    parameters, fitted, identified_by = 4, ("centre", "radius"), "radius"
+    held, parameters, fitted, identified_by = 1, 4, ("centre", "radius"), "radius"
     slides, gap_names = "over the sphere", ("off the sphere",)
 
-    @staticmethod
-    def fit(points: Array) -> "Sphere":
+    @classmethod
+    def fit(cls, points: Array) -> "Sphere":
         centre, radius = _round_fit(points)
         return Sphere(centre=centre, radius=radius)
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[spec.Transform, Gaussian]:
+        distance = spec.LogDistance(target=vector3(self.centre), **point)
+        return distance, gaussian(np.log([self.radius]), (sigma / self.radius) ** 2)
 
     def gap(self, points: Array) -> tuple[Array, Array]:
         rays = (points - self.centre)[:, None]
@@ -164,7 +182,7 @@ class Circle(PositionShape, frozen=True, kw_only=True, tag="circle"):
     radius: float
     partner: str = ""
 
-    parameters, fitted, identified_by = 6, ("centre", "normal", "radius"), "radius"
+    held, parameters, fitted, identified_by = 2, 6, ("centre", "normal", "radius"), "radius"
     slides = "round the circle"
     gap_names = "off the circle's plane", "off the circle, outwards"
 
@@ -172,8 +190,8 @@ class Circle(PositionShape, frozen=True, kw_only=True, tag="circle"):
     def axis(self) -> Array:
         return self.normal
 
-    @staticmethod
-    def fit(points: Array) -> "Circle":
+    @classmethod
+    def fit(cls, points: Array) -> "Circle":
         axes, mean = principal_axes(points), points.mean(0)
         centre, radius = _round_fit((points - mean) @ axes[1:].T)
         return Circle(centre=mean + centre @ axes[1:], radius=radius, normal=axes[0])
@@ -205,6 +223,10 @@ class Surface(PositionShape, frozen=True, kw_only=True, tag="surface"):
 
     def figures(self, shown: Array) -> list[draw.Figure]:
         return [draw.Sheet(draw.triangulate(self.points))]
+
+
+# The kinds that learning looks for, in separate poses and in takes.
+KINDS: tuple[type[PositionShape], ...] = Point, Line, Plane, Sphere, Circle
 
 
 def position_shape(transform: spec.Spec, band: Band, view: View) -> PositionShape | None:

@@ -5,14 +5,16 @@ Units are SI. Positions and directions are in the base frame, or in the link `re
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import msgspec
 import numpy as np
+from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
+from poe_control.guide.forms import Gaussian
 from poe_control.guide.geometry.figures import Figure
-from poe_control.guide.transforms import ZERO, Vector3
+from poe_control.guide.transforms import ZERO, Transform, Vector3
 from poe_control.guide.wording import Unit
 from poe_control.robot.names import link_name
 from poe_control.robot.robot import Robot
@@ -93,6 +95,7 @@ class SpatialShape(Shape, frozen=True, kw_only=True):
 
     unit: ClassVar[Unit]
     gap_names: ClassVar[tuple[str, ...]] = ()  # One for each column of `deviation`.
+    held: ClassVar[int]  # How many directions a fitted one holds.
     parameters: ClassVar[int]  # How many numbers a fit has to find.
     # Of the fields that are `fitted`, the one that the poses must identify. If they cannot, a
     # simpler shape explains them.
@@ -103,6 +106,17 @@ class SpatialShape(Shape, frozen=True, kw_only=True):
         """How far each pose is off, (N, c), and its slope by the point's twist, (N, c, 6)."""
         raise NotImplementedError
 
+    def residual(self, track: Track) -> Array:
+        return self.deviation(track)[0]
+
+    def holding(self, sigma: float, free: Array, **point: Any) -> tuple[Transform, Gaussian]:
+        """The expert that holds it to within `sigma`, at the `frame` and `offset` of `point`.
+
+        Args:
+            free: (3, 3). The covariance of the point, for the directions in which it is free.
+        """
+        raise NotImplementedError
+
     def free_motion(self) -> str | None:
         """What it leaves free, as words that follow "the point" or "the hand"."""
         return None
@@ -110,5 +124,10 @@ class SpatialShape(Shape, frozen=True, kw_only=True):
     def measures(self, track: Track) -> Iterator[Measure]:
         if self.gap_names:
             spread = float(np.sqrt(np.mean(self.sigma**2)))
-            for name, gaps in zip(self.gap_names, self.deviation(track)[0].T, strict=False):
+            for name, gaps in zip(self.gap_names, self.residual(track).T, strict=False):
                 yield Measure(name, self.unit, gaps, (-spread, spread))
+
+
+def gaussian(mean: ArrayLike, covariance: ArrayLike) -> Gaussian:
+    matrix = np.atleast_2d(covariance)
+    return Gaussian(mean=np.asarray(mean).tolist(), covariance=((matrix + matrix.T) / 2).tolist())

@@ -8,9 +8,8 @@ import numpy as np
 
 from poe_control.arrays import Array
 from poe_control.guide import transforms as spec
-from poe_control.guide.geometry.band import upright
-from poe_control.guide.geometry.frames import nearest_rotation, unit
-from poe_control.guide.geometry.orientations import Aim, Direction, Orientation
+from poe_control.guide.geometry.frames import unit
+from poe_control.guide.geometry.orientations import Aim, Direction, Orientation, steadiest_axis
 from poe_control.guide.geometry.positions import principal_axes
 from poe_control.guide.guide import Expert
 from poe_control.guide.parameters import learned
@@ -29,9 +28,9 @@ def orientation_fitters(poses: Poses) -> Iterator[tuple[Fitter, ...]]:
     yield tuple(partial(_pointing, unknowns) for unknowns in (0, 2, 4))
 
 
-def _means(values: Array, poses: Poses, separate: bool) -> Array:
-    """One for each situation. Unless they are `separate`, all are the same."""
-    return np.stack([values[g if separate else slice(None)].mean(0) for g in poses.groups()])
+def _rotations(poses: Poses, separate: bool) -> list[Array]:
+    """Those to fit for each situation. Unless they are `separate`, each has all."""
+    return [poses.rotation[group] if separate else poses.rotation for group in poses.groups()]
 
 
 def _orientation(separate: bool, poses: Poses) -> Constraint:
@@ -41,14 +40,13 @@ def _orientation(separate: bool, poses: Poses) -> Constraint:
         )
         return [Expert(transform, gaussian("isotropic"), name="orientation")]
 
-    means = _means(poses.rotation, poses, separate)
-    shapes = [Orientation(rotation=nearest_rotation(mean)) for mean in means]
+    shapes = [Orientation.fit(each) for each in _rotations(poses, separate)]
     return Constraint(shapes, poses.tool, 3 * (len(shapes) if separate else 1), experts)
 
 
 def _axis(separate: bool, unknown: bool, poses: Poses) -> Constraint:
-    means = _means(poses.rotation, poses, separate)
-    axis = upright(np.linalg.svd(means.reshape(-1, 3))[2][0]) if unknown else poses.tool_axis
+    groups = _rotations(poses, separate)
+    axis = steadiest_axis(np.array([g.mean(0) for g in groups])) if unknown else poses.tool_axis
 
     def experts() -> list[Expert]:
         transform = spec.Axis(frame=poses.robot.tool)
@@ -56,7 +54,7 @@ def _axis(separate: bool, unknown: bool, poses: Poses) -> Constraint:
             transform = spec.Axis(frame=poses.flange, axis=learned(start=rounded(axis)))
         return [Expert(transform, gaussian("isotropic", "mean", several=separate), name="axis")]
 
-    shapes = [Direction(axis=axis, direction=direction) for direction in unit(means @ axis)]
+    shapes = [Direction.fit(each, axis) for each in groups]
     count = 2 * (len(shapes) if separate else 1) + 2 * unknown
     return Constraint(shapes, poses.tool, count, experts)
 

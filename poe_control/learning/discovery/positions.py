@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from poe_control.arrays import Array
-from poe_control.guide.geometry.positions import Circle, Flat, Point, PositionShape, Sphere
+from poe_control.guide.geometry.positions import KINDS, Circle, Point, PositionShape, Sphere
 from poe_control.guide.guide import Expert
 from poe_control.guide.parameters import by_situation, learned
 from poe_control.guide.transforms import LogDistance, Position
@@ -23,11 +23,6 @@ from poe_control.learning.discovery.constraint import (
 from poe_control.learning.discovery.search import best_point
 from poe_control.learning.path import Spline, fit_spline
 
-_FITS: tuple[Callable[[Array], PositionShape], ...] = (
-    *(partial(Flat.fit, held=held) for held in (3, 2, 1)),
-    Sphere.fit,
-    Circle.fit,
-)
 # The number of control points of each spline that is tried, and whether it is closed.
 _SPLINES = (5, False), (8, False), (12, False), (6, True), (10, True), (16, True)
 _OFFSET_STARTS = np.array(
@@ -42,7 +37,7 @@ _COMPONENT_LENGTH = 0.03  # m of path for each component of its mixture.
 def position_fitters(poses: Poses) -> Iterator[tuple[Fitter, ...]]:
     """Each shape's fit with the tool centre point, and with an unknown tool."""
     fewest = min(group.sum() for group in poses.groups())
-    kinds = [partial(_on_shape, fit) for fit in _FITS]
+    kinds = [partial(_on_shape, kind.fit) for kind in KINDS]
     kinds += [partial(_on_spline, n, closed) for n, closed in _SPLINES if 2.5 * n <= fewest]
     return ((partial(kind, False), partial(kind, True)) for kind in kinds)
 
@@ -78,7 +73,7 @@ def _constraint(
     shapes: Sequence[PositionShape], offset: Array, unknown_tool: bool, poses: Poses
 ) -> Constraint:
     points, first = poses.points(offset), shapes[0]
-    free = 3 - first.gap(points[:1])[0].size
+    free = 3 - first.held
     spreads = np.mean([np.linalg.eigvalsh(np.cov(points[g].T)) for g in poses.groups()], 0)
     winding = 1.0
     if isinstance(first, Spline):

@@ -5,8 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.guide.geometry.orientations import Aim
 from poe_control.guide.geometry.positions import Circle, Sphere
-from poe_control.learning.motions.constraints import LONGEST_TOOL, Aimed, OnShape
+from poe_control.learning.motions.constraints import LONGEST_TOOL
 from poe_control.learning.motions.search import HELD, Candidate, Takes, spans
 from poe_control.learning.motions.tracks import LEVER, ToolPoses, travelled
 
@@ -31,7 +32,7 @@ def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
     worths, counts = [], []
     for take, run in spans(found.mask):
         poses = takes.poses.at(np.arange(run.start, run.stop) + take * mask.shape[1])
-        offset = constraint.offset if isinstance(constraint, OnShape) else np.zeros(3)
+        offset = constraint.offset
         spread = loose if kind.angular else _spread(found, poses, offset)
         if spread > _SLENDER * sigma * (2 / 3 if kind.angular else 1):
             mask[take, run] = True
@@ -57,12 +58,12 @@ def _spread(found: Candidate, poses: ToolPoses, offset: Array) -> float:
 
 
 def _identified(takes: Takes, found: Candidate) -> bool:
-    match found.constraint:
-        case OnShape(offset=offset) if np.linalg.norm(offset) > LONGEST_TOOL:
-            return False
-        case OnShape(shape=Sphere(radius=radius) | Circle(radius=radius)):
+    if np.linalg.norm(found.constraint.offset) > LONGEST_TOOL:
+        return False
+    match found.constraint.shape:
+        case Sphere(radius=radius) | Circle(radius=radius):
             return 2 * found.sigma < radius < _LARGEST_RADIUS
-        case Aimed(target=target):
+        case Aim(target=target):
             ranges = np.linalg.norm(takes.within(found.mask).position - target, axis=1)
             return bool(
                 ranges.max() < _LARGEST_RADIUS and ranges.min() > takes.wide(found.kind) / 4

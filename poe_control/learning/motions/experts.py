@@ -1,19 +1,21 @@
 """The experts that stand for a path, or for a constraint."""
 
+from typing import Any
+
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from poe_control.arrays import Array
 from poe_control.guide import forms
 from poe_control.guide import transforms as spec
-from poe_control.guide.geometry.frames import across, nearest_rotation, rotation_matrix
-from poe_control.guide.geometry.positions import Circle, Flat, Line, Sphere
+from poe_control.guide.geometry.frames import across, nearest_rotation, rotation_matrix, vector3
+from poe_control.guide.geometry.positions import Circle, Line
+from poe_control.guide.geometry.shapes import gaussian
 from poe_control.guide.guide import Expert
 from poe_control.guide.holding import wide_sigma
 from poe_control.learning.motions import spread
 from poe_control.learning.motions.alignment import LEAST_ANGLE, LEAST_LENGTH, turn_vectors
 from poe_control.learning.motions.choice import ChosenPath
-from poe_control.learning.motions.constraints import Aimed, FixedAxis, FixedOrientation, OnShape
 from poe_control.learning.motions.search import Candidate, Takes
 from poe_control.learning.motions.tracks import ToolPoses
 from poe_control.robot.robot import Robot
@@ -28,49 +30,30 @@ def path_expert(path: ChosenPath, robot: Robot) -> Expert:
     knots = slice(-1) if aligned.closed else path.knots
     covariances = aligned.position_spread[0][knots], aligned.rotation_spread[0][knots]
     form = _path(aligned.mean.at(knots), *covariances, closed=aligned.closed)
-    return Expert(spec.Pose(frame=robot.tool, offset=_vector(aligned.offset)), form, "path")
+    return Expert(spec.Pose(frame=robot.tool, offset=vector3(aligned.offset)), form, "path")
 
 
 def constraint_expert(takes: Takes, found: Candidate, typical: ToolPoses) -> Expert:
     """A line or a hinge runs the way that the `typical` stretch of a take does."""
     robot, poses = takes.kinematics.robot, takes.within(found.mask)
     sigma = max(found.sigma, LEAST_ANGLE if found.kind.angular else LEAST_LENGTH)
-    tool, name = robot.tool, found.kind.name
-    match found.constraint:
-        case FixedOrientation(rotation=rotation):
-            turned = spec.Orientation(frame=tool, reference=_vector(turn_vectors(rotation)[0]))
-            return Expert(turned, _gaussian(np.zeros(3), sigma**2 * np.eye(3)), name)
-        case FixedAxis(axis=axis, direction=direction):
-            along = spec.Axis(frame=tool, axis=_vector(axis))
-            return Expert(along, _gaussian(direction, sigma**2 * np.eye(3)), name)
-        case Aimed(target=target):
-            aimed = spec.Pointing(frame=tool, target=_vector(target))
-            return Expert(aimed, _gaussian(np.zeros(3), sigma**2 * np.eye(3)), name)
-        case OnShape(shape=Line() | Circle(), offset=offset):
-            form = _line_or_arc(found, poses, typical, sigma)
-            return Expert(spec.Pose(frame=tool, offset=_vector(offset)), form, name)
-        case OnShape(shape=Sphere(centre=centre, radius=radius), offset=offset):
-            distance = spec.LogDistance(frame=tool, offset=_vector(offset), target=_vector(centre))
-            return Expert(distance, _gaussian(np.log([radius]), (sigma / radius) ** 2), name)
-        case OnShape(shape=Flat(centre=centre) as flat, offset=offset):
-            held = flat.normals.T @ flat.normals
-            within = np.eye(3) - held
-            shown = np.cov(poses.points(offset).T) + (2 * robot.thresholds.length) ** 2 * np.eye(3)
-            form_ = _gaussian(centre, sigma**2 * held + within @ shown @ within)
-            return Expert(spec.Position(frame=tool, offset=_vector(offset)), form_, name)
-    raise AssertionError(found.constraint)
+    shape, offset, name = found.constraint.shape, found.constraint.offset, found.kind.name
+    point: dict[str, Any] = {"frame": robot.tool, "offset": vector3(offset)}
+    if isinstance(shape, Line | Circle):
+        return Expert(spec.Pose(**point), _line_or_arc(found, poses, typical, sigma), name)
+    free = np.cov(poses.points(offset).T) + (2 * robot.thresholds.length) ** 2 * np.eye(3)
+    return Expert(*shape.holding(sigma, free, **point), name)
 
 
 def free_posture(q: Array, robot: Robot) -> Expert:
     """Samples take the postures that were shown. No joint is held: friction keeps joints still."""
     sigma = np.maximum(2 * q.std(0), _FREE * wide_sigma(spec.Joints(), robot))
-    return Expert(spec.Joints(), _gaussian(q.mean(0), np.diag(sigma**2)), "posture")
+    return Expert(spec.Joints(), gaussian(q.mean(0), np.diag(sigma**2)), "posture")
 
 
 def _line_or_arc(
     found: Candidate, poses: ToolPoses, typical: ToolPoses, sigma: float
 ) -> forms.Path:
-    assert isinstance(found.constraint, OnShape)
     shape, offset = found.constraint.shape, found.constraint.offset
     points, first = poses.points(offset), typical.points(offset)
     still = np.broadcast_to(np.eye(3), poses.rotation.shape)
@@ -90,7 +73,7 @@ def _line_or_arc(
         angles = start + np.linspace(0, 2 * np.pi if closed else angle, count, endpoint=not closed)
         swings = rotation_matrix(np.outer(angles, axis))
         knots = shape.centre + shape.radius * swings @ across(axis)[0]
-        hinge = forms.Hinge(centre=_vector(shape.centre), axis=_vector(axis))
+        hinge = forms.Hinge(centre=vector3(shape.centre), axis=vector3(axis))
         # The hand turns with a door, and keeps its orientation on a crank.
         ways = [
             (rotation_matrix(np.outer(bearings, axis)), swings),
@@ -138,13 +121,3 @@ def _path(
         closed=closed,
         hinge=hinge,
     )
-
-
-def _gaussian(mean: Array, covariance: Array | float) -> forms.Gaussian:
-    matrix = np.atleast_2d(covariance)
-    return forms.Gaussian(mean=mean.tolist(), covariance=((matrix + matrix.T) / 2).tolist())
-
-
-def _vector(values: Array) -> spec.Vector3:
-    x, y, z = (values.round(6) + 0.0).tolist()
-    return x, y, z

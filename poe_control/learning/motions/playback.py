@@ -7,10 +7,10 @@ from poe_control.arrays import Array
 from poe_control.experts.algebra import tensor
 from poe_control.guide.fixtures import Motion
 from poe_control.guide.geometry.frames import cross_matrix
+from poe_control.guide.geometry.positions import PositionShape
 from poe_control.learning.export import rows
 from poe_control.learning.motions.alignment import turn_vectors
 from poe_control.learning.motions.choice import ChosenPath
-from poe_control.learning.motions.constraints import OnShape
 from poe_control.learning.motions.search import Candidate, Takes, spans
 from poe_control.learning.motions.tracks import LEVER, ToolPoses, Track, interpolated
 from poe_control.robot.kinematics import Kinematics
@@ -42,8 +42,8 @@ def typical_stretch(takes: Takes, found: Candidate) -> Track:
 
 
 def on_constraint(stretch: Track, found: Candidate, kinematics: Kinematics) -> Motion:
-    q = stretch.q
-    if isinstance(constraint := found.constraint, OnShape):
+    q, constraint = stretch.q, found.constraint
+    if isinstance(constraint.shape, PositionShape):
         points = stretch.poses.points(constraint.offset)
         gaps, normals = constraint.shape.gap(points)
         wanted = ToolPoses(points - (gaps[:, None] @ normals)[:, 0], stretch.poses.rotation)

@@ -11,7 +11,7 @@ import numpy as np
 
 from poe_control.arrays import Array
 from poe_control.learning.motions.alignment import LEAST_ANGLE, LEAST_LENGTH
-from poe_control.learning.motions.constraints import LONGEST_TOOL, Constraint, Kind, OnShape
+from poe_control.learning.motions.constraints import LONGEST_TOOL, Constraint, Kind
 from poe_control.learning.motions.tracks import Mask, ToolPoses, Track, runs
 from poe_control.robot.kinematics import Kinematics
 
@@ -117,7 +117,7 @@ def _seeded(takes: Takes, kind: Kind, seed: np.ndarray, free: Mask) -> Candidate
     constraint = kind.fit(takes.poses.at(seed), None)
     squares = np.square(constraint.residual(takes.poses))
     sigma, wide = _sigma(kind, squares[seed].sum(1)), takes.wide(kind)
-    if sigma > wide or not _has_a_tool(constraint):
+    if sigma > wide or np.linalg.norm(constraint.offset) >= LONGEST_TOOL:
         return None
     # A short stretch fits better than the rest of its constraint will.
     sigma = float(np.clip(2 * sigma, 0.15 * wide, 0.5 * wide))
@@ -148,10 +148,6 @@ def _grown(takes: Takes, start: Candidate, free: Mask) -> Candidate | None:
         if (before == mask).all():
             break
     return held_out(takes, kind, constraint, mask) if mask.sum() >= 12 else None
-
-
-def _has_a_tool(constraint: Constraint) -> bool:
-    return not isinstance(constraint, OnShape) or np.linalg.norm(constraint.offset) < LONGEST_TOOL
 
 
 def _sigma(kind: Kind, squares: Array) -> float:
