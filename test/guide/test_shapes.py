@@ -32,7 +32,9 @@ def moved(track, twists):
 def poses_on(shape):
     """Random poses, brought on to the shape by Gauss-Newton steps."""
     rng = np.random.default_rng(0)
-    track = Track(rng.normal(CENTRE, 0.1, (40, 3)), Rotation.random(40, rng).as_matrix())
+    track = Track(rng.normal(CENTRE, 0.1, (400, 3)), Rotation.random(400, rng).as_matrix())
+    nearest = np.linalg.norm(shape.residual(track), axis=1).argsort()[:40]
+    track = Track(track.points[nearest], track.rotations[nearest])
     for _ in range(30):
         residual, slopes = shape.deviation(track)
         track = moved(track, -0.5 * (np.linalg.pinv(slopes) @ residual[..., None])[..., 0])
