@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 
-from poe_control.errors import InputError
+from poe_control.errors import InputError, UnknownNameError
 from poe_control.files import PathLike
 from poe_control.guide.guide import Guide
 from poe_control.guide.storage import save_guide
@@ -68,8 +68,15 @@ class Store:
 
     def demonstrations(self) -> list[Path]:
         """Those recorded here and not set aside, the oldest first."""
-        ours = [path for path in self.folder.glob("*") if _DEMONSTRATION.fullmatch(path.name)]
-        return sorted(ours, key=_number)
+        return _recorded(self.folder)
+
+    def left_out(self) -> list[Path]:
+        """Those that are set aside, the oldest first."""
+        return _recorded(self._aside)
+
+    def guides(self) -> list[Path]:
+        """Those that were learned here, the oldest first, after any that were copied in."""
+        return sorted((self.folder / "guides").glob("[!.]*.json"), key=lambda p: (_number(p), p))
 
     def add_pose(self, time: float, position: Sequence[float]) -> Path:
         recording = self.begin("pose", time, position)
@@ -92,13 +99,22 @@ class Store:
         """Move the last demonstration out of the way, and say where it went."""
         if not (kept := self.demonstrations()):
             raise InputError(f"{self.folder}: there is no demonstration to undo.")
-        last = kept[-1]
-        with _writing(self._aside):
-            self._aside.mkdir(exist_ok=True)
-            place = self._aside / last.name
-            if place.exists():
-                place = _claim(self._aside, last.name.partition("_")[2], self.folder)
-            return last.replace(place)
+        return _move(kept[-1], self._aside)
+
+    def select(self, name: str, *, used: bool) -> Path:
+        """Put the demonstration of that file name back, or set it aside. Say where it now is."""
+        target = self.folder if used else self._aside
+        paths = [*self.demonstrations(), *self.left_out()]
+        if not (named := [path for path in paths if path.name == name]):
+            raise UnknownNameError("demonstration", name, [path.name for path in paths])
+        return next((_move(path, target) for path in named if path.parent != target), named[0])
+
+    def guide(self, name: str) -> Path:
+        """The saved guide of that file name."""
+        guides = {path.name: path for path in self.guides()}
+        if name not in guides:
+            raise UnknownNameError("saved guide", name, list(guides))
+        return guides[name]
 
     def add_guide(self, guide: Guide) -> Path:
         with _writing(self.folder / "guides"):
@@ -111,6 +127,20 @@ class Store:
         return path
 
 
+def _recorded(folder: Path) -> list[Path]:
+    return sorted((p for p in folder.glob("*") if _DEMONSTRATION.fullmatch(p.name)), key=_number)
+
+
+def _move(path: Path, folder: Path) -> Path:
+    """It keeps its name, unless `folder` has a file of that name."""
+    with _writing(folder):
+        folder.mkdir(exist_ok=True)
+        target = folder / path.name
+        if target.exists():
+            target = _claim(folder, path.name.partition("_")[2], path.parent)
+        return path.replace(target)
+
+
 def _number(path: Path) -> int:
     match = _NUMBERED.match(path.name)
     return int(match[1]) if match else 0
@@ -119,7 +149,7 @@ def _number(path: Path) -> int:
 def _claim(folder: Path, ending: str, *others: Path) -> Path:
     """Create an empty file, numbered above all in `folder` and in the `others`."""
     folder.mkdir(parents=True, exist_ok=True)
-    taken = [_number(path) for place in (folder, *others) for path in place.glob("*")]
+    taken = [_number(path) for each in (folder, *others) for path in each.glob("*")]
     numbers = count(max(taken, default=0) + 1)
     while True:
         path = folder / f"{next(numbers):04d}_{ending}"

@@ -18,7 +18,7 @@ from rclpy.parameter import Parameter
 from poe_control.errors import InputError
 from poe_control.guide.guide import Guide
 from poe_control.ros import topics
-from poe_control.ros.running import attempt
+from poe_control.ros.running import StampedNode
 
 _DISCOVERY_TIMEOUT = 5.0
 _REPLY_TIMEOUT = 10.0
@@ -40,16 +40,9 @@ def _decode(text: str) -> Guide:
         ) from None
 
 
-def receive_guides(node: Node, take: Callable[[Guide], None]) -> None:
+def receive_guides(node: StampedNode, take: Callable[[Guide], None]) -> None:
     """Offer the service. An InputError from `take` becomes the reason for a refusal."""
-
-    def reply(request: Any, response: Any) -> Any:
-        text = "".join(p.value.string_value for p in request.parameters if p.name == "guide")
-        result = response.result
-        result.successful, result.reason = attempt(node, lambda: take(_decode(text)))
-        return response
-
-    node.create_service(SetParametersAtomically, topics.LOAD, reply)
+    node.serve_named(topics.LOAD, lambda given: take(_decode(str(given.get("guide", "")))))
 
 
 class GuideSender:
@@ -59,6 +52,10 @@ class GuideSender:
         self._client = node.create_client(
             SetParametersAtomically, topics.LOAD, callback_group=ReentrantCallbackGroup()
         )
+
+    @property
+    def has_receiver(self) -> bool:
+        return self._client.service_is_ready()
 
     def send(self, guide: Guide) -> None:
         if not self._client.wait_for_service(_DISCOVERY_TIMEOUT):

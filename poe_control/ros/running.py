@@ -9,11 +9,14 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple, TypeVar
 
 import rclpy
+from rcl_interfaces.srv import SetParametersAtomically
 from rclpy.callback_groups import CallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.executors import Executor, SingleThreadedExecutor
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 from rclpy.signals import SignalHandlerOptions
+from rclpy.timer import Timer
 
 from poe_control.errors import InputError
 
@@ -67,9 +70,9 @@ class StampedNode(Node):
                 traceback.print_exc()
                 os._exit(1)
 
-    def every(self, period: float, action: Callable[[], None]) -> None:
+    def every(self, period: float, action: Callable[[], None]) -> Timer:
         """Do something each `period` s of the wall clock."""
-        self.create_timer(period, action, clock=Clock(clock_type=ClockType.STEADY_TIME))
+        return self.create_timer(period, action, clock=Clock(clock_type=ClockType.STEADY_TIME))
 
     def serve(
         self, kind: Any, name: str, answer: Callable[[Any], str], group: CallbackGroup | None = None
@@ -82,6 +85,24 @@ class StampedNode(Node):
 
         self.create_service(kind, name, reply, callback_group=group)
 
+    def serve_named(
+        self,
+        name: str,
+        answer: Callable[[dict[str, Any]], str | None],
+        group: CallbackGroup | None = None,
+    ) -> None:
+        """Offer a service that takes named values. Of the standard types only this one does."""
+
+        def reply(request: Any, response: Any) -> Any:
+            def act() -> str | None:
+                parameters = map(Parameter.from_parameter_msg, request.parameters)
+                return answer({parameter.name: parameter.value for parameter in parameters})
+
+            response.result.successful, response.result.reason = attempt(self, act)
+            return response
+
+        self.create_service(SetParametersAtomically, name, reply, callback_group=group)
+
 
 class Verdict(NamedTuple):
     success: bool
@@ -89,7 +110,7 @@ class Verdict(NamedTuple):
 
 
 def attempt(node: Node, action: Callable[[], str | None]) -> Verdict:
-    """Do what a client asked, and log the outcome. No request is worth the node's life."""
+    """Do what a client asked, and log the outcome. No request may end the node."""
     try:
         if message := action() or "":
             node.get_logger().info(message)

@@ -15,8 +15,8 @@ from poe_control.robot.robot import Robot
 from poe_control.ros import topics
 from poe_control.ros.running import StampedNode
 
-_RECENT = 0.25  # s. An older state is not the present pose.
-_TIMEOUT = 2.0
+RECENT = 0.25  # s. An older state is not the present pose.
+TIMEOUT = 2.0  # s to wait for a state.
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def read_state(message: JointState, robot: Robot) -> State:
     names, position, velocity = message.name, message.position, message.velocity
     if len(position) != len(names) or len(velocity) not in (0, len(names)):
         raise InputError(
-            f"{topics.STATE} has {len(names)} names, {len(position)} positions "
+            f"the state has {len(names)} names, {len(position)} positions "
             f"and {len(velocity)} velocities."
         )
     velocity = velocity or [0.0] * len(names)
@@ -41,12 +41,12 @@ def read_state(message: JointState, robot: Robot) -> State:
         if missing := [joint for joint in robot.joints if joint not in names]:
             raise InputError(
                 f"this is another robot than {robot.name!r}: it lacks {', '.join(missing)}. "
-                f"The controller reports {', '.join(names)}."
+                f"The state has {', '.join(names)}."
             )
-        places = [names.index(joint) for joint in robot.joints]
-        position, velocity = [position[i] for i in places], [velocity[i] for i in places]
+        order = [names.index(joint) for joint in robot.joints]
+        position, velocity = [position[i] for i in order], [velocity[i] for i in order]
     if not math.isfinite(sum(position) + sum(velocity)):
-        raise InputError(f"{topics.STATE} holds NaN or infinity. Check the robot's driver.")
+        raise InputError("the state holds NaN or infinity. Check the robot's driver.")
     return State(topics.to_seconds(message.header.stamp), position, velocity)
 
 
@@ -54,10 +54,17 @@ class StateFeed(StampedNode):
     """A hidden node that does nothing but pass each state message to `receive`.
 
     rclpy's cost for a message grows with the services and timers that its executor watches.
-    Apart from them the state is cheap, and never waits for a slow service.
+    In a node of its own the state costs little, and never waits for a slow service.
     """
 
-    def __init__(self, owner: Node, receive: Callable[[JointState], None], *, depth: int) -> None:
+    def __init__(
+        self,
+        owner: Node,
+        receive: Callable[[JointState], None],
+        *,
+        depth: int,
+        topic: str = topics.STATE,
+    ) -> None:
         name = f"_{owner.get_name()}_state"
         super().__init__(
             name,
@@ -70,7 +77,7 @@ class StateFeed(StampedNode):
         self._receive = receive
         self._latest, self._latest_at = JointState(), -math.inf
         self._wanted: threading.Event | None = None
-        self._topic = owner.resolve_topic_name(topics.STATE)
+        self._topic = owner.resolve_topic_name(topic)
         self.create_subscription(JointState, self._topic, self._take, topics.lossy(depth))
         # These would warn of a publisher that offers too little, but this asks for nothing.
         self._watchers = list(self.waitables)
@@ -88,19 +95,24 @@ class StateFeed(StampedNode):
 
     @property
     def flowing(self) -> bool:
-        return time.monotonic() - self._latest_at < _RECENT
+        return time.monotonic() - self._latest_at < RECENT
+
+    @property
+    def silence(self) -> str:
+        """What to tell the user when no state arrives."""
+        return (
+            f"no state arrives on {self._topic}. Start the controller or `poe-control sim`, "
+            "in the same namespace and ROS_DOMAIN_ID."
+        )
 
     def present(self, robot: Robot) -> State:
         """Wait for the next state. One thread at a time may ask."""
         flowing = self.flowing
         self._wanted = threading.Event()
-        arrived = self._wanted.wait(_TIMEOUT)
+        arrived = self._wanted.wait(TIMEOUT)
         self._wanted = None
         if not (arrived or flowing):
-            raise InputError(
-                f"no state arrives on {self._topic}. Start the controller or `poe-control sim`, "
-                "in the same namespace and ROS_DOMAIN_ID."
-            )
+            raise InputError(self.silence)
         return read_state(self._latest, robot)
 
     def _take(self, message: JointState) -> None:

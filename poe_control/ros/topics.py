@@ -20,6 +20,8 @@ LOAD_SAVED = "teach/load"
 EVENTS = "teach/events"
 GRIPPER = "arm/gripper"
 RECOVER = "arm/recover"
+JOY = "joy"
+DESCRIPTION = "robot_description"
 PUSH = "sim/push"
 DIAGNOSTICS = "diagnostics"
 

@@ -1,6 +1,7 @@
 """Nodes as processes, and a client that knows of them only what goes over DDS."""
 
 import itertools
+import json
 import os
 import signal
 import time
@@ -14,6 +15,7 @@ from geometry_msgs.msg import WrenchStamped
 from rcl_interfaces.srv import SetParameters, SetParametersAtomically
 from rclpy.parameter import Parameter
 from sensor_msgs.msg import JointState
+from std_msgs.msg import String
 from std_srvs.srv import SetBool, Trigger
 
 from poe_control.ros import topics
@@ -45,14 +47,15 @@ class Rig(StampedNode):
         super().__init__("rig", namespace=namespace, start_parameter_services=False)
         self.robot, self.state, self.on_state = robot, None, None
         self.ros_arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
-        self.reports = {name: deque(maxlen=3000) for name in ("poe_controller", "guide", "teach")}
+        nodes = ("poe_controller", "guide", "teach", "buttons")
+        self.reports = {name: deque(maxlen=3000) for name in nodes}
         self._model = robot.model()
         self._processes, self._launched = ExitStack(), []
         kinds = {
             **{f"teach/{verb}": Trigger for verb in ("capture", "start", "stop", "undo", "learn")},
             **{f"{node}/set_parameters": SetParameters for node in self.reports},
             "guide/enable": SetBool,
-            "guide/load": SetParametersAtomically,
+            **dict.fromkeys(["guide/load", "teach/select", "teach/load"], SetParametersAtomically),
         }
         self._callers = {name: self.create_client(kind, name) for name, kind in kinds.items()}
         self._pushes = self.create_publisher(WrenchStamped, "sim/push", 1)
@@ -72,6 +75,7 @@ class Rig(StampedNode):
     def until(self, condition, timeout=TIMEOUT):
         deadline = time.monotonic() + timeout
         while not (result := condition()):
+            assert not any((process.poll() or 0) > 0 for process in self._launched), "a node failed"
             assert time.monotonic() < deadline, {name: self.report(name) for name in self.reports}
             time.sleep(0.005)
         return result
@@ -118,6 +122,16 @@ class Rig(StampedNode):
         parameter = Parameter(name, value=value).to_parameter_msg()
         request = SetParameters.Request(parameters=[parameter])
         return self.call(f"{node}/set_parameters", request).results[0]
+
+    def ask(self, service, values):
+        parameters = [Parameter(name, value=v).to_parameter_msg() for name, v in values.items()]
+        return self.call(service, SetParametersAtomically.Request(parameters=parameters)).result
+
+    def latest(self, topic):
+        """A function that gives the last JSON on a latched topic."""
+        texts = ["{}"]
+        self.create_subscription(String, topic, lambda m: texts.append(m.data), topics.LATCHED)
+        return lambda: json.loads(texts[-1])
 
     def push(self, force):
         self.until(self._pushes.get_subscription_count)

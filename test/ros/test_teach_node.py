@@ -1,8 +1,10 @@
 """The teach node as a process, fed by a stand-in for the controller."""
 
 import math
+import os
 import resource
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -20,17 +22,18 @@ experts:
 
 
 class Controller:
-    """Publishes `pose` as a driver might: in another order, and with a finger."""
+    """Publishes `pose` as a driver might: in any order, and with a finger."""
 
-    def __init__(self, rig):
-        self.rig, self.count = rig, 0
+    def __init__(self, rig, topic="poe_controller/state", rate=100):
+        self.rig, self.count, self.rate = rig, 0, rate
+        self._random = np.random.default_rng(0)
         self.reset()
-        self._publisher = rig.create_publisher(JointState, "poe_controller/state", 1)
-        rig.every(0.01, self._publish)
+        self._publisher = rig.create_publisher(JointState, topic, 1)
+        rig.every(1 / rate, self._publish)
 
     def reset(self):
         self.names, self.pose = self.rig.robot.joints, np.array(self.rig.robot.home)
-        self.speed, self.silent = 0.0, False
+        self.speed, self.velocity, self.silent = 0.0, 0.0, False
 
     def hold(self, pose):
         self.pose = np.array(pose)
@@ -39,8 +42,11 @@ class Controller:
     def _publish(self):
         self.count += 1
         self.pose = self.pose + self.speed * math.cos(self.count / 50)
-        message = JointState(name=["finger", *self.names[::-1]], position=[0.04, *self.pose[::-1]])
-        message.header.stamp = topics.to_stamp(self.count / 100)
+        names, values = np.array(["finger", *self.names]), np.array([0.04, *self.pose])
+        order = self._random.permutation(len(names))
+        message = JointState(name=names[order].tolist(), position=values[order].tolist())
+        message.velocity = [self.velocity] * len(names)
+        message.header.stamp = topics.to_stamp(self.count / self.rate)
         if not self.silent:
             self._publisher.publish(message)
 
@@ -117,6 +123,65 @@ def test_a_state_that_is_no_pose_of_this_robot_is_not_saved(teach, panda, fr3):
     teach.until_heard("teach")
     assert "no state arrives" in refusal(teach.call("teach/capture"))
     assert not list(teach.folder.glob("*"))
+
+
+def test_a_frozen_state_is_said_and_not_saved(teach):
+    teach.controller.speed, teach.controller.velocity = 0.001, 0.004
+    record_some(teach, teach.folder / "0001_motion.csv")
+    teach.controller.speed = 0.0  # The driver repeats its last reading, with new stamps.
+    teach.until(lambda: "frozen" in teach.report("teach")["message"])
+    assert teach.report("teach")["level"] == 2
+    assert "frozen" in refusal(teach.call("teach/stop"))
+    assert "arm/recover" in refusal(teach.call("teach/capture"))
+    assert "frozen" in refusal(teach.call("teach/start"))
+    assert [path.name for path in teach.folder.iterdir()] == ["0001_motion.csv"]
+
+    teach.controller.velocity = 0.0  # As an arm that really rests, or a driver with no velocities.
+    teach.run_for(0.15)
+    assert teach.call("teach/capture").success
+    assert "exactly the pose before" in teach.call("teach/capture").message
+
+
+def test_a_demonstration_is_left_out_and_put_back_by_name(teach):
+    folder = teach.latest("teach/folder")
+    for _ in range(2):
+        teach.call("teach/capture")
+    assert teach.ask("teach/select", {"0001_pose.csv": False}).successful
+    teach.until(lambda: [d["used"] for d in folder().get("demonstrations", [])] == [False, True])
+    assert teach.ask("teach/select", {"0001_pose.csv": True}).successful
+    assert (teach.folder / "0001_pose.csv").exists()
+    assert "unknown demonstration" in teach.ask("teach/select", {"../x.csv": False}).reason
+    assert "true to use it" in teach.ask("teach/select", {"0001_pose.csv": 1}).reason
+    assert "unknown saved guide" in teach.ask("teach/load", {"guide": "../0001_pose.csv"}).reason
+
+
+def test_plain_joint_states_at_30_hz_teach_with_no_other_node(rig, panda, tmp_path):
+    (tmp_path / "task.yaml").write_text(POSTURE)
+    driver = Controller(rig, "joint_states", rate=30)
+    gripper = rig.create_publisher(JointState, "joint_states", 1)
+    rig.every(0.07, lambda: gripper.publish(JointState(name=["finger"], position=[0.04])))
+    given = {"demos_dir": tmp_path / "demos", "task": tmp_path / "task.yaml"}
+    node = rig.launch("teach", state_topic="joint_states", **given)
+    shown = rig.latest("guide/file")
+    rig.until(lambda: rig.report("teach").get("level") == 0)
+    poses = panda.home + np.random.default_rng(0).normal(0, 0.1, (8, 7))
+    for pose in poses:
+        driver.pose, count = pose, driver.count
+        rig.until(lambda count=count: driver.count > count + 4)
+        assert rig.call("teach/capture").success
+    assert rig.call("teach/learn").success
+    np.testing.assert_allclose(
+        rig.until(shown)["situations"][0]["demonstrations"], poses, atol=1e-4
+    )
+    threads = [int(task.name) for task in Path(f"/proc/{node.pid}/task").iterdir()]
+    yielding = [each for each in threads if os.sched_getscheduler(each) == os.SCHED_BATCH]
+    assert yielding and node.pid not in yielding  # Training gives way, and recording does not.
+    assert max(os.getpriority(os.PRIO_PROCESS, each) for each in yielding) >= 10
+
+    driver.speed, path = 0.001, tmp_path / "demos/0009_motion.csv"
+    record_some(rig, path, 10)
+    assert rig.call("teach/stop").success
+    assert np.ptp(rows(path)[:, 1:] - poses[-1], axis=1).max() < 1e-7
 
 
 def test_learning_survives_a_bad_task_and_keeps_a_guide_that_no_node_takes(teach, panda, tmp_path):
