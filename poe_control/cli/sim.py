@@ -10,6 +10,7 @@ from poe_control.cli.node import RosCommand
 @click.command("sim", cls=RosCommand)
 @click.argument("guide", required=False)
 @click.option("--viewer", is_flag=True, help="Open a window, in which the mouse is the hand.")
+@click.option("--realistic", is_flag=True, help="Add the robot's friction, noise and delay.")
 @click.option("--robot", metavar="panda|fr3|URDF", help="By default the guide's, or the task's.")
 @click.option("--task", metavar="YAML", help="The experts to learn. By default they are found.")
 @click.option("--demos-dir", metavar="DIR", default="demos", show_default=True)

@@ -24,6 +24,7 @@ def run_sim(
     guide: PathLike | None = None,
     *,
     viewer: bool = False,
+    realistic: bool = False,
     robot: PathLike | None = None,
     task: PathLike | None = None,
     demos_dir: PathLike = "demos",
@@ -44,7 +45,7 @@ def run_sim(
 
     arm = _robot(robot, guide, task, situation)
     with suppress(KeyboardInterrupt), ros_running(ros_arguments), ExitStack() as stack:
-        sim = stack.enter_context(SimNode(arm))
+        sim = stack.enter_context(SimNode(arm, flawed=realistic))
         account_for_undeclared(sim)
         time.sleep(_WATCH_PERIOD)
         _watch(sim, [])

@@ -18,7 +18,7 @@ from poe_control.robot.robot import Robot
 from poe_control.ros import diagnostics, topics
 from poe_control.ros.parameters import Parameters, named_robot
 from poe_control.ros.running import StampedNode
-from poe_control.sim.arm import SimulatedArm
+from poe_control.sim.arm import SimulatedArm, realistic
 
 _LEAD = 0.015  # s of simulated time without gains, after which the simulator waits for them.
 _CATCH_UP = 0.02  # s. A longer lag behind the wall clock is forgiven, and not made up in a rush.
@@ -40,14 +40,17 @@ class SimParameters(msgspec.Struct):
         float,
         Meta(ge=0, le=60, description="How long time stands still for gains that are late, in s"),
     ] = 0.2
+    realistic: Annotated[
+        bool, Meta(description="With the robot's friction, noisy velocities and delayed torques")
+    ] = False
 
 
 class SimNode(StampedNode):
     """Messages arrive in the node's thread. One other thread calls `advance` and uses `arm`."""
 
-    def __init__(self, robot: Robot | None = None, **options: Any) -> None:
+    def __init__(self, robot: Robot | None = None, *, flawed: bool = False, **options: Any) -> None:
         super().__init__("poe_controller", **options)
-        defaults = {"robot": robot.name} if robot else {}
+        defaults = {"realistic": flawed, **({"robot": robot.name} if robot else {})}
         self._given = Parameters(self, SimParameters, defaults=defaults, live=("speed", "patience"))
         if robot is None or self.get_parameter("robot").value != robot.name:
             robot = named_robot(self._given.values.robot)  # A given parameter wins.
@@ -58,7 +61,8 @@ class SimNode(StampedNode):
             live=("dry_run",),
             on_change=lambda settings, names: self.arm.law.set_dry_run(settings.dry_run),
         ).values
-        self.arm = SimulatedArm(self.robot, self.law_settings)
+        flaws = realistic(robot) if self._given.values.realistic else None
+        self.arm = SimulatedArm(robot, self.law_settings, flaws=flaws)
         self._ticks = max(round(self._given.values.state_period / self.arm.tick), 1)
         self._wrench: tuple[list[float], list[float]] | None = None
         self._gains_came = threading.Event()
@@ -91,8 +95,7 @@ class SimNode(StampedNode):
 
         state = self._state
         state.header.stamp = topics.to_stamp(arm.time)
-        state.position = array("d", arm.position.tobytes())
-        state.velocity = array("d", arm.velocity.tobytes())
+        state.position, state.velocity = (array("d", each.tobytes()) for each in arm.sense())
         state.effort = array("d", arm.law.guide_torque.tobytes())
         if self._clocks:
             self._clocks.publish(Clock(clock=state.header.stamp))

@@ -80,10 +80,17 @@ def test_sim_does_not_enable_with_a_guard_of_the_controller_off(rig, panda, tmp_
         sim.kill()
 
 
-def test_the_robot_parameter_of_sim_reaches_the_simulator_too(rig, fr3, tmp_path):
-    sim = subprocess.Popen([*COMMAND, "sim", *rig.ros_arguments, "-p", "robot:=fr3"], cwd=tmp_path)
+def test_the_simulator_takes_the_robot_parameter_and_can_be_realistic(rig, fr3, tmp_path):
+    command = [*COMMAND, "sim", "--realistic", *rig.ros_arguments, "-p", "robot:=fr3"]
+    sim = subprocess.Popen(command, cwd=tmp_path)
     try:
         assert rig.until(lambda: rig.state).name == fr3.joints
+        start, velocities = rig.tool, []
+        rig.on_state = lambda: velocities.append(rig.state.velocity)
+        rig.push([0, 1, 0])  # With no friction this moves the tool by some centimetres.
+        rig.run_for(1)
+        assert np.linalg.norm(rig.tool - start) < 0.01
+        assert 0.004 < np.std(np.diff(velocities[:], axis=0)) / np.sqrt(2) < 0.006
         sim.send_signal(signal.SIGINT)
         assert sim.wait(TIMEOUT) == 0
     finally:
