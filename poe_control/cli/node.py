@@ -19,15 +19,16 @@ class RosCommand(click.Command):
 
 
 @click.command("node", cls=RosCommand)
-@click.argument("name", type=click.Choice(["teach", "guide", "sim"]))
+@click.argument("name", type=click.Choice(["teach", "guide", "sim", "buttons"]))
 @click.option("--until-eof", is_flag=True, hidden=True)
 def command(name: str, until_eof: bool, ros_arguments: list[str]) -> None:
     """Run one ROS node.
 
     For example: poe-control node guide --ros-args -p guide:=guide.json -p firmness:=2
     """
-    if name != "teach":  # Their matrices are tiny, and idle BLAS threads would only spin.
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The matrices are small, and idle threads would spin on the cores that the guide node needs.
+    for pool in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(pool, "1")
     from poe_control.ros import extras
 
     extras.require("ros", *["sim"] * (name == "sim"))

@@ -4,7 +4,7 @@ from importlib.util import find_spec
 
 from poe_control.errors import InputError
 
-_MODULES = {"ros": "rclpy", "sim": "mujoco"}
+_MODULES = {"ros": "rclpy", "sim": "mujoco", "pilot": "websockets", "web": "viser"}
 
 
 def require(*extras: str) -> None:

@@ -10,17 +10,17 @@ from contextlib import suppress
 from typing import NoReturn
 
 from poe_control.ros.parameters import account_for_undeclared
-from poe_control.ros.running import STOPS, ros_running
+from poe_control.ros.running import STOPS, StampedNode, ros_running
 
 
 def run_node(name: str, arguments: Sequence[str], *, until_eof: bool = False) -> NoReturn:
-    """Run `teach`, `guide` or `sim` until it is interrupted, and then end the process."""
+    """Run a node until it is interrupted, and then end the process."""
     for stop in STOPS:  # Heeded only while ROS runs, and not once the node is on its way out.
         signal.signal(stop, signal.SIG_IGN)
     with suppress(KeyboardInterrupt), ros_running(arguments):
         if until_eof:
             threading.Thread(target=_interrupt_at_eof, daemon=True).start()
-        {"teach": _teach, "guide": _guide, "sim": _sim}[name]()
+        {"teach": _teach, "guide": _guide, "sim": _sim, "buttons": _buttons}[name]()
     sys.stdout.flush()
     os._exit(0)  # Python would wait for a training that nobody wants any more.
 
@@ -28,7 +28,16 @@ def run_node(name: str, arguments: Sequence[str], *, until_eof: bool = False) ->
 def _teach() -> None:
     from poe_control.ros.teach_node import TeachNode
 
-    node = TeachNode()
+    _serve(TeachNode())
+
+
+def _buttons() -> None:
+    from poe_control.ros.buttons.node import ButtonsNode
+
+    _serve(ButtonsNode())
+
+
+def _serve(node: StampedNode) -> None:
     account_for_undeclared(node)
     with node:
         threading.Event().wait()

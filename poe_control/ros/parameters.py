@@ -25,8 +25,9 @@ TOLD = "controller."
 # `poe-control sim` and wildcard files give each node the others' parameters too. They are named
 # here since the guide node cannot import the others, which load torch and MuJoCo.
 OF_ANY_NODE = (
-    *("robot", "task", "demos_dir", "seed", "guide", "situation"),
-    *("state_period", "speed", "patience"),
+    *("robot", "task", "demos_dir", "seed", "guide", "situation", "state_topic"),
+    *("state_period", "speed", "patience", "realistic"),
+    *("buttons", "desk", "desk_user", "desk_password_file", "capture_when_still"),
     *LqtSettings.__struct_fields__,
     *LawSettings.__struct_fields__,
     *(TOLD + name for name in LawSettings.__struct_fields__),

@@ -4,12 +4,18 @@ import msgspec
 import pytest
 
 from poe_control.control.settings import LawSettings, LqtSettings
+from poe_control.ros.buttons.node import ButtonsParameters
 from poe_control.ros.guide_node import GuideParameters
 from poe_control.ros.parameters import OF_ANY_NODE, told_settings
 from poe_control.ros.sim_node import SimParameters
 from poe_control.ros.teach_node import TeachParameters
 
-NODES = {"teach": TeachParameters, "guide": GuideParameters, "sim": SimParameters}
+NODES = {
+    "teach": TeachParameters,
+    "guide": GuideParameters,
+    "sim": SimParameters,
+    "buttons": ButtonsParameters,
+}
 
 
 def rows(node):
