@@ -11,11 +11,14 @@ from poe_control.arrays import Array
 from poe_control.control.progress import ProgressFilter
 from poe_control.control.quadratic import Cost, Quadratic, held_directions
 from poe_control.guide.forms import Path
+from poe_control.guide.holding import Directions
 
 _SPACING = 0.002  # m between knots, on all but very long paths.
 _MOST_KNOTS = 4000
 # A position's spring fades out only at this many times the wide σ, so that a funnel leads softly.
 _FUNNEL = 3.0
+# Where σ is wide, there is no force within so many σ. So the arm stays wherever a take might be.
+_SLACK = 1.5
 # Along a path, and in the distance to a fixture, a held turn of one radian counts as this, m.
 TURN_LEVER = 0.05
 # Past an end or a sharp corner, the spring along the path sets in between these distances, m.
@@ -51,25 +54,24 @@ class PathCost(Cost):
         tangents = _tangents(knots, closed=form.closed)
         covariances = _across(knots.position_covariances, tangents[:, :3], wide[0], form.closed)
 
-        # A row for each knot, so that one sum interpolates all: P, then the inverse covariance of
-        # the position and the projector on the held turns, then t.
-        matrices = np.zeros((self._count, 2, 6, 6))
-        for (precision, shape), shifts, turns in zip(
-            matrices, covariances, knots.rotation_covariances, strict=True
+        # A row for each knot, so that one sum interpolates all. `write` names its parts.
+        precisions, shapes = np.zeros((self._count, 6, 6)), np.empty((self._count, 3, 3, 3))
+        for precision, shape, shifts, turns in zip(
+            precisions, shapes, covariances, knots.rotation_covariances, strict=True
         ):
-            precision[:3, :3] = held_directions(shifts, _FUNNEL * wide[:3], pull=False).precision
+            held = held_directions(shifts, _FUNNEL * wide[:3], pull=False)
+            precision[:3, :3], shape[0] = held.precision, held.rows.T @ held.rows
+            shape[1] = _projector(held, np.clip(_FUNNEL * held.width - 1, 0, 1))
             held = held_directions(turns, wide[3:6], pull=False)
-            axes = held.rows * (held.width * wide[3])[:, None]
-            precision[3:, 3:], shape[3:, 3:] = held.precision, (axes.T * held.hold) @ axes
-        matrices[:, 1, :3, :3] = np.linalg.inv(covariances)
-        self._table = np.hstack((matrices.reshape(self._count, -1), tangents))
-        self._normals = np.einsum("kij,kj->ki", matrices[:, 0], tangents)
+            precision[3:, 3:], shape[2] = held.precision, _projector(held, held.hold)
+        self._table = np.hstack((precisions.reshape(-1, 36), tangents, shapes.reshape(-1, 27)))
+        self._normals = np.einsum("kij,kj->ki", precisions, tangents)
 
-        levers = TURN_LEVER * np.trace(matrices[:, 1, 3:, 3:], axis1=1, axis2=2) / 3
+        levers = TURN_LEVER * np.trace(shapes[:, 2], axis1=1, axis2=2) / 3
         means = np.hstack((knots.positions, knots.rotations.reshape(-1, 9)))
         self._filter = ProgressFilter(means, levers, knots.spacing, closed=form.closed)
         self._at = 0.0  # In knots.
-        self._error, self._shape = np.zeros(6), np.eye(6)
+        self._distance = math.inf
         self._derivative = np.eye(6, 12)  # ∂e/∂y
 
     @property
@@ -83,8 +85,8 @@ class PathCost(Cost):
         rotation = y[3:].reshape(3, 3)
         seed = self._filter.knot(y, int(self._at) % self._count)
         error, row = self._locate(y[:3], rotation, seed)
-        precision, tangent = row[:36].reshape(6, 6), row[72:]
-        self._error, self._shape = error, row[36:72].reshape(6, 6)
+        precision, tangent = row[:36].reshape(6, 6), row[36:42]
+        inverse_covariance, wide_axes, held_turns = row[42:].reshape(3, 3, 3)
 
         normal = precision.dot(tangent)
         weight = normal.dot(tangent) + 1e-9
@@ -92,19 +94,20 @@ class PathCost(Cost):
         end = min(max((beyond - _END_BEGINS) / (_END_IS_FIRM - _END_BEGINS), 0.0), 1.0)
         precision = precision - normal[:, None] * (normal * ((1 - end**2) / weight))
 
+        slack = wide_axes.dot(error[:3])
+        slack /= max(math.sqrt(slack.dot(inverse_covariance).dot(slack)) / _SLACK, 1.0)
+        shift, turn = error[:3] - slack, error[3:]
+        turned = max(turn.dot(held_turns).dot(turn), 0.0)
+        self._distance = math.sqrt(shift.dot(shift) + TURN_LEVER**2 * turned)
+
         # The law's error is linear in y. It is made equal to the true one where the arm is.
         spins, derivative = (rotation @ _SPINS).reshape(3, 9), self._derivative
-        derivative[3:, 3:] = pinocchio.Jlog3(pinocchio.exp3(error[3:])).dot(spins) / 2
-        reference = y - np.concatenate((error[:3], error[3:].dot(spins)))
+        derivative[3:, 3:] = pinocchio.Jlog3(pinocchio.exp3(turn)).dot(spins) / 2
+        reference = y - np.concatenate((shift, turn.dot(spins)))
         out.centre_on(reference, derivative.T.dot(precision).dot(derivative))
 
     def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
-        """From the tube of one σ about the path, so that a wide funnel captures from farther."""
-        shift, turn = self._error[:3], self._error[3:]
-        shaped = self._shape.dot(self._error)
-        outside = 1 - 1 / max(math.sqrt(shift.dot(shaped[:3])), 1.0)
-        turned = TURN_LEVER**2 * turn.dot(shaped[3:])
-        return math.sqrt(outside**2 * shift.dot(shift) + max(turned, 0.0))
+        return self._distance
 
     def _locate(self, point: Array, rotation: Array, knot: int) -> tuple[Array, Array]:
         """Walk from `knot` to where tᵀ P e changes sign. Returns e and the table's row there."""
@@ -130,6 +133,12 @@ class PathCost(Cost):
         turn = pinocchio.log3(self._inverse_rotations[knot].dot(rotation))
         error = np.concatenate((point - self._positions[knot], turn))
         return error, float(self._normals[knot].dot(error))
+
+
+def _projector(found: Directions, shares: Array) -> Array:
+    """Keeps that share of a vector along each of the directions."""
+    axes = found.rows / np.linalg.norm(found.rows, axis=1, keepdims=True)
+    return (axes.T * shares) @ axes
 
 
 def _resample(form: Path, wide: Array) -> _Knots:

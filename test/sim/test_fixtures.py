@@ -116,13 +116,23 @@ def test_an_expert_in_no_fixture_always_holds(panda, home):
 
 def test_it_is_firm_where_sigma_is_small_and_soft_where_it_is_wide(panda, home):
     shifts = made.polyline([0, 0.2, 0])
-    sigma = np.interp(shifts[:, 1], [0.05, 0.15], [0.002, 0.04])
+    sigma = np.interp(shifts[:, 1], [0.05, 0.15], [0.002, 0.02])
     guide = made.guide_of(panda, made.path(panda, shifts, sigma=sigma, tilt=made.FREE))
     sags = []
     for y in (0.02, 0.18):
         rig = captured(guide, start=scenes.reach(panda, np.add(home, [0, y, 0]), panda.home))
         sags.append(home[2] - rig.run(1.5, [0, 0, -2]).tool_positions[-1, 2])
-    assert sags == pytest.approx([0.001, 0.023], rel=0.3)
+    assert sags == pytest.approx([0.001, 0.01], rel=0.3)
+
+
+def test_inside_a_wide_funnel_the_arm_stays_and_its_wall_leads_in(panda, home):
+    shifts = made.polyline([0, 0.2, 0])
+    sigma = np.interp(shifts[:, 1], [0.05, 0.15], [0.04, 0.002])
+    guide = made.guide_of(panda, made.path(panda, shifts, sigma=sigma, tilt=made.FREE))
+    rig = captured(guide, start=scenes.reach(panda, np.add(home, [0, 0.02, 0.05]), panda.home))
+    assert np.abs(rig.run(0.3).torques).max() < 0.01
+    run, forces = lead_through(rig, [np.add(home, [0, 0.18, 0.03])], stiffness=150)
+    assert run.tool_positions[-1, 2] - home[2] < 0.003 and forces.max() < 10
 
 
 def test_the_hand_turns_with_a_hinge_and_stops_at_its_end(panda, home):
