@@ -53,9 +53,11 @@ _HOMES = {
     "load_guide": "guide.storage",
     "load_robot": "robot.loading",
     "load_settings": "control.settings",
+    "log_density": "inference.density",
     "log_normaliser": "inference.sampling",
     "make_guide": "learning.given",
     "modes": "inference.sampling",
+    "project": "inference.projection",
     "read_demonstrations": "demos.reading",
     "run_demo": "ros.demo.run",
     "run_sim": "ros.live",
@@ -108,6 +110,8 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.guide.transforms import Stack as Stack
     from poe_control.inference.approximation import approximate as approximate
     from poe_control.inference.coverage import cover as cover
+    from poe_control.inference.density import log_density as log_density
+    from poe_control.inference.projection import project as project
     from poe_control.inference.sampling import log_normaliser as log_normaliser
     from poe_control.inference.sampling import modes as modes
     from poe_control.inference.sampling import sample as sample

@@ -25,6 +25,7 @@ from poe_control.files import protect, write_csv
 @click.option("--acceleration", type=float, default=2.0, help="Of each joint at most, rad/s².")
 @click.option("--save-guide", metavar="GUIDE", help="Also write a guide that plays it compliantly.")
 @click.option("--situation", metavar="NAME", help="By default the first.")
+@click.option("--fixture", metavar="NAME", help="The one to cover, if the guide has several.")
 @click.option("--seed", type=int, default=0, help="The same seed repeats a run.")
 def command(path: str, output: str, save_guide: str | None, **options: Any) -> None:
     """Plan a trajectory that visits a guide's product evenly."""

@@ -73,6 +73,10 @@ class MixtureCost(Cost):
         nearest = y - excess.reshape(-1).dot(axes) * self._wide
         out.centre_on(nearest, precision / self._wide / self._wide[:, None])
 
+    def boxes(self) -> tuple[Array, Array, Array, Array]:
+        """Each component's mean and axes, their σ, and how far along each there is no spring."""
+        return self._means, self._axes, self._sigma, self._slack
+
     def _offsets(self, point: Array) -> Array:
         """From each component's mean, along each of its axes."""
         return np.einsum("kij,kj->ki", self._axes, point - self._means)

@@ -57,8 +57,12 @@ def fit_bananas(
     *,
     steps: int = 400,
     bend: bool = True,
+    samples: Tensor | None = None,
 ) -> Bananas:
-    """Without `bend` the components stay as straight as they were: the paper's Gaussian recipe."""
+    """Without `bend` the components stay as straight as they were: the paper's Gaussian recipe.
+
+    Given `samples` of the product, it maximises their likelihood in place of the ELBO.
+    """
     count, dof = start.mean.shape
     # Measured in each component's own σ, one learning rate suits thin and wide directions.
     changes = [torch.zeros_like(field).requires_grad_() for field in vars(start).values()]
@@ -73,17 +77,21 @@ def fit_bananas(
             start.bend + bendable * changes[3],
         )
 
-    for step in range(steps):
-        optimiser.param_groups[0]["lr"] = 0.03 * min(1, 2 * (1 - step / steps))
-        mixture = current()
+    def objective(mixture: Bananas) -> Tensor:
+        if samples is not None:
+            rows = torch.randint(len(samples), [8 * _SAMPLES], generator=generator)
+            return mixture.log_density(samples[rows]).mean()
         q = mixture.bent(normal(generator, count, _SAMPLES, dof)).flatten(0, 1)
-        # The product enters through its gradient, which priorities may have filtered.
         local = product.local(q.detach())
         log_density = local.log_density + (local.gradient * (q - q.detach())).sum(1)
         frozen = Bananas(*(field.detach() for field in vars(mixture).values()))
         rewards = (log_density - frozen.log_density(q)).view(count, -1).mean(1)
+        return mixture.log_weights.exp() @ rewards
+
+    for step in range(steps):
+        optimiser.param_groups[0]["lr"] = 0.03 * min(1, 2 * (1 - step / steps))
         optimiser.zero_grad()
-        (-mixture.log_weights.exp() @ rewards).backward()
+        (-objective(current())).backward()
         optimiser.step()
     with torch.no_grad():
         return current()

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 import torch
+from msgspec.structs import replace
 from numpy.typing import NDArray
 from torch import Tensor
 
@@ -23,7 +24,7 @@ from poe_control.guide import forms, transforms
 from poe_control.guide.guide import Expert, Guide, Situation, Training
 from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
-from poe_control.inference.products import product_of
+from poe_control.inference.products import hints_of, product_of
 from poe_control.inference.seeding import seeded
 
 _KNOT_INTERVAL, _MOST_INTERVALS = 0.5, 150  # s
@@ -55,6 +56,7 @@ def cover(
     speed: float = 0.4,
     acceleration: float = 2.0,
     situation: str | None = None,
+    fixture: str | None = None,
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> Coverage:
@@ -65,6 +67,7 @@ def cover(
         radius: The sensor's σ, in m or rad. By default a fifth of the product's spread.
         speed: The share of each joint's speed limit that may be used.
         acceleration: Of each joint at most, rad/s².
+        fixture: The one to cover, if the guide has several.
     """
     if space not in ("task", "joints"):
         raise UnknownNameError("space", space, ["task", "joints"])
@@ -75,7 +78,8 @@ def cover(
     ):
         raise InputError("`radius` and `acceleration` must be positive, and `speed` in (0, 1].")
     guide = load_guide(guide)
-    robot, product = guide.robot, product_of(guide, situation, custom)
+    robot, part = guide.robot, _one_fixture(guide.situation(situation), fixture)
+    product = product_of(replace(guide, situations=[part]), None, custom)
     if product.dof != robot.dof:
         raise InputError("this guide is a movement already. `cover` needs a guide of poses.")
 
@@ -84,10 +88,13 @@ def cover(
     limits = _Limits(
         speed * tensor(robot.velocity) * step, acceleration * step**2, _TOOL_SPEED * step
     )
-    shown = guide.situation(situation).demonstrations or [robot.home]
+    hints = hints_of(part)
+    near = tensor(robot.home) if hints is None else hints[-1]
     with seeded(seed) as generator:
-        planner = _Planner(product, space == "task", radius, generator)
-        controls = limits.enforce(planner.plan(tensor(shown[-1]), intervals, limits))
+        planner = _Planner(
+            product, space == "task", radius, generator, hints if part.fixtures else None
+        )
+        controls = limits.enforce(planner.plan(near, intervals, limits))
 
     rows = round(seconds / _PERIOD) + 1
     positions = torch.cat(
@@ -99,6 +106,18 @@ def cover(
     played = Situation(name="default", experts=[expert], demonstrations=positions[:1].tolist())
     player = Guide(robot=robot, situations=[played], training=Training(method="cover", seed=seed))
     return Coverage(np.linspace(0, seconds, rows), positions, player)
+
+
+def _one_fixture(situation: Situation, name: str | None) -> Situation:
+    names = [fixture.name for fixture in situation.fixtures]
+    if name is None and len(names) > 1:
+        raise InputError(
+            "this guide has several fixtures, and a trajectory can cover only one. "
+            f"Choose it with --fixture, or `fixture` in Python: {', '.join(names)}."
+        )
+    if name is not None and name not in names:
+        raise UnknownNameError("fixture", name, names or ["none, as this guide has no fixtures"])
+    return situation.products()[0 if name is None else names.index(name)]
 
 
 @dataclass(frozen=True)
@@ -121,10 +140,15 @@ class _Limits:
 
 class _Planner:
     def __init__(
-        self, product: Product, in_task: bool, radius: float | None, generator: torch.Generator
+        self,
+        product: Product,
+        in_task: bool,
+        radius: float | None,
+        generator: torch.Generator,
+        hints: Tensor | None,
     ) -> None:
         self.product, self.in_task, self.generator = product, in_task, generator
-        self.population = draw(product, 4 * _SAMPLES, generator)
+        self.population = draw(product, 4 * _SAMPLES, generator, hints=hints)
         self.samples = self.population.pick(_SAMPLES)
         self.seen = self.tool(self.samples) if in_task else self.samples
         self.radius = radius or float(self.seen.var(0).sum().sqrt()) / 5
@@ -151,7 +175,9 @@ class _Planner:
             q = basis @ free[repeated]
             tool = self.tool(q)
             terms = self.product.terms(q)
-            violation = ((self.floors - terms).relu().sum(1) - 0.03 * terms.sum(1)).mean()
+            # Only the highest priority and the joint limits may pull beyond their floors.
+            pulling = terms[:, [*self.product.levels[0], -1]]
+            violation = ((self.floors - terms).relu().sum(1) - 0.03 * pulling.sum(1)).mean()
             pace = tool.diff(dim=0).norm(dim=1) * _POINTS_AN_INTERVAL / limits.tool
             excess = (limits.usage(free[repeated]) - _MARGIN).relu().square().sum(1).mean()
             excess = excess + (pace - 1).relu().square().mean()

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 from msgspec.structs import replace
 from numpy.typing import ArrayLike
+from torch import Tensor
 
 from poe_control.errors import InputError
+from poe_control.experts.algebra import tensor
 from poe_control.experts.densities import build_density
 from poe_control.experts.movement import movement_product
 from poe_control.experts.product import Expert, Product
@@ -19,13 +21,11 @@ from poe_control.robot.kinematics import Kinematics
 def product_of(
     guide: Guide, situation: str | None = None, custom: CustomFunctions | None = None
 ) -> Product:
-    """Over configurations or, if any expert is a ProMP, over the weights of a movement."""
-    product, *others = products_of(guide, situation, custom)
-    if others:
-        raise InputError(
-            f"this guide has {1 + len(others)} fixtures, and so is a mixture of products. "
-            "This needs a single product: learn each fixture as a guide of its own."
-        )
+    """Over configurations or, if any expert is a ProMP, over the weights of a movement.
+
+    The situation must have one fixture at most.
+    """
+    (product,) = products_of(guide, situation, custom)
     return product
 
 
@@ -35,6 +35,13 @@ def products_of(
     """One for each fixture. The situation is an even mixture of them."""
     kinematics = Kinematics(guide.robot)
     return [_product(kinematics, part, custom) for part in guide.situation(situation).products()]
+
+
+def hints_of(part: Situation) -> Tensor | None:
+    """Poses at which the product is known to have mass."""
+    motions = [fixture.motion.positions for fixture in part.fixtures if fixture.motion]
+    shown = motions[0] if motions else part.demonstrations
+    return tensor(shown) if shown else None
 
 
 def _product(kinematics: Kinematics, part: Situation, custom: CustomFunctions | None) -> Product:

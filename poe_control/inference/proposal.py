@@ -77,7 +77,7 @@ def fit_proposal(blurring: Blurring, generator: torch.Generator, hints: Tensor |
         population.resample(_KEPT)
         population.refresh(blurring.at(blur), 2)
         settled = proposal.blur == THIN
-        proposal = Proposal(_with_tails(_refit(torch.cat([population.pick(_KEPT), scouts]))), blur)
+        proposal = Proposal(_with_tails(refit(torch.cat([population.pick(_KEPT), scouts]))), blur)
         if settled:
             break
     return proposal
@@ -98,16 +98,16 @@ def _scouts(
     return q[height > height.max() - product.dof - 4]
 
 
-def _refit(q: Tensor) -> MixtureDensity:
+def refit(q: Tensor, components: int = _COMPONENTS) -> MixtureDensity:
     """A few steps of expectation maximisation, from centres spread out among the rows."""
     distance, centres = torch.full_like(q[:, 0], torch.inf), [q[0]]
-    while len(centres) < _COMPONENTS // 4:  # The farthest rows: no small mode is left without.
+    while len(centres) < components // 4:  # The farthest rows: no small mode is left without.
         distance = torch.minimum(distance, (q - centres[-1]).square().sum(1))
         centres.append(q[distance.argmax()])
     nearest = torch.cdist(
-        q, torch.cat([torch.stack(centres), q[len(centres) : _COMPONENTS]])
+        q, torch.cat([torch.stack(centres), q[len(centres) : components]])
     ).argmin(1)
-    shares = one_hot(nearest, _COMPONENTS).double()
+    shares = one_hot(nearest, components).double()
     ridge = 1e-10 * (1 + q.square().max()) * eye(q.shape[1])  # The rows may all be copies of a few.
     for _ in range(3):
         counts, means, covariances = moments(q, shares + 1e-9)

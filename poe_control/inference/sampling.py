@@ -16,11 +16,11 @@ from poe_control.experts.transforms import CustomFunctions
 from poe_control.experts.transforms.projection import Projection
 from poe_control.files import PathLike
 from poe_control.guide.forms import spline_basis
-from poe_control.guide.guide import Guide, Situation
+from poe_control.guide.guide import Guide
 from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.modes import modes_from
-from poe_control.inference.products import product_of, products_of, with_targets
+from poe_control.inference.products import hints_of, products_of, with_targets
 from poe_control.inference.seeding import seeded
 
 # Resampling makes relatives of samples, so a population is far larger than what is taken from it.
@@ -49,7 +49,7 @@ def sample(
     parts, products = guide.situation(situation).products(), products_of(guide, situation, custom)
     with seeded(seed) as generator:
         drawn = [
-            _configurations(product, count, generator, _hints(part))
+            _configurations(product, count, generator, hints_of(part))
             for k, (part, product) in enumerate(zip(parts, products, strict=True))
             if (count := len(range(k, n, len(parts))))
         ]
@@ -69,12 +69,12 @@ def sample_movements(
 ) -> Array:
     """(n, steps, dof): movements drawn from a product of ProMPs, at even times."""
     guide = load_guide(guide)
-    product = product_of(guide, situation, custom)
+    product = products_of(guide, situation, custom)[0]
     if product.dof == guide.robot.dof:
         raise InputError("this guide has no `promp` expert, and so no movements. Use sample().")
     _check_count(n)
     with seeded(seed) as generator:
-        weights = _draw(product, n, generator).unflatten(1, (-1, guide.robot.dof))
+        weights = draw_independent(product, n, generator).unflatten(1, (-1, guide.robot.dof))
     return (basis_at(steps, weights.shape[1]) @ weights).numpy()
 
 
@@ -85,12 +85,18 @@ def log_normaliser(
     seed: int = 0,
     custom: CustomFunctions | None = None,
 ) -> float:
-    """An estimate of log ∫ Πₘ pₘ(yₘ(q)) dq, within the joint limits."""
-    product = product_of(load_guide(guide), situation, custom)
-    if len(product.levels) > 1:
+    """An estimate of log ∫ Πₘ pₘ(yₘ(q)) dq, within the joint limits.
+
+    For a movement, q stands for its spline weights. With several fixtures the result is 0, since
+    `log_density` normalises each of them.
+    """
+    product, *others = products_of(load_guide(guide), situation, custom)
+    if any(len(each.levels) > 1 for each in (product, *others)):
         raise InputError(
             "a product with priorities has no density, and so no normalising constant."
         )
+    if others:
+        return 0.0
     with seeded(seed) as generator:
         return draw(product, _population(product), generator).log_z
 
@@ -112,18 +118,11 @@ def modes(
     return torch.cat(found).numpy()
 
 
-def _hints(part: Situation) -> Tensor | None:
-    """Poses at which the product is known to have mass."""
-    motions = [fixture.motion.positions for fixture in part.fixtures if fixture.motion]
-    shown = motions[0] if motions else part.demonstrations
-    return tensor(shown) if shown else None
-
-
 def _configurations(
     product: Product, n: int, generator: torch.Generator, hints: Tensor | None
 ) -> Tensor:
     dof = product.kinematics.robot.dof
-    q = _draw(product, n, generator, hints if product.dof == dof else None)
+    q = draw_independent(product, n, generator, hints if product.dof == dof else None)
     if product.dof != dof:
         weights = q.unflatten(1, (-1, dof))
         basis = tensor(spline_basis(uniform(generator, n, 1).numpy(), weights.shape[1]))
@@ -144,9 +143,10 @@ def _population(product: Product) -> int:
     return _POPULATION if product.dof == product.kinematics.robot.dof else _POPULATION // 32
 
 
-def _draw(
+def draw_independent(
     product: Product, n: int, generator: torch.Generator, hints: Tensor | None = None
 ) -> Tensor:
+    """`n` samples of equal weight that are not relatives of each other."""
     size = _population(product)
     taken = size * _TAKEN // _POPULATION
     batches = []

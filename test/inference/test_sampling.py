@@ -165,3 +165,19 @@ def test_what_a_product_lacks_is_refused(panda):
         poe_control.sample_movements(ranked, 3)
     with pytest.raises(InputError, match="unknown situation 'left'"):
         sample(ranked, 3, situation="left")
+
+
+@pytest.mark.parametrize("banana", [False, True])
+def test_with_priorities_an_approximation_keeps_the_first_target(banana):
+    """Weights from the unfiltered density would draw the tip towards the second target."""
+    robot, tip = chain(0.4, 0.35, 0.25), in_plane("c_tip")
+    guide = truth(robot, [known(tip, [0.7, 0], 0.05), known(tip, [0.95, 0], 0.05, 2)])
+    fit = poe_control.approximate(guide, components=8, banana=banana, n=500)
+    x = Hand(robot).positions(fit.samples)[:, 0]
+    assert np.average(x, weights=np.exp(fit.log_weights)) == pytest.approx(0.7, abs=0.015)
+    random = np.random.default_rng(0)
+    k, z = random.choice(8, 500, p=fit.weights), random.normal(size=(500, 3))
+    bent = z + fit.bends[k] * (z[:, :1] ** 2 - 1)
+    of_mixture = fit.means[k] + np.einsum("nij,nj->ni", fit.factors[k], bent)
+    assert Hand(robot).positions(of_mixture)[:, 0].mean() == pytest.approx(0.7, abs=0.02)
+    assert np.isnan(fit.elbo)

@@ -140,7 +140,7 @@ class Custom(Spec, frozen=True, kw_only=True, tag="custom"):
 
     name: str
     length: Annotated[int, msgspec.Meta(ge=1)]
-    parameters: dict[str, list[float]] = {}
+    parameters: dict[str, list[float]] = {}  # noqa: RUF012  (msgspec copies it)
     wide: Annotated[float, msgspec.Meta(gt=0)] = 0.02
 
     def size(self, robot: Robot) -> int:
