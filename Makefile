@@ -54,7 +54,7 @@ $(VENV)/installed: pyproject.toml
 
 # Peers are no dependency of the product, so they get environments of their own.
 bench: build build/peers/installed build/gmmvi/installed
-	for name in tick lqt guide_node startup reading learning relearning; do \
+	for name in tick lqt guide_node startup reading learning relearning projection; do \
 		$(BENCH) $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BENCH) build/peers/bin/python benchmarks/kinematics.py
 	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python
