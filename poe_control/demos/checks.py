@@ -1,28 +1,33 @@
 """Signs that numbers are not the joint positions of a moving arm."""
 
-import logging
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from poe_control.arrays import Array
-from poe_control.demos.table import Rows, Table
+from poe_control.demos.notes import note
+from poe_control.demos.table import NoPosesError, NotJointsError, Rows, Table
 from poe_control.errors import InputError
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
-
-_log = logging.getLogger(__name__)
 
 # How far past a limit an encoder may read, and the least travel that is not its noise.
 OVERSHOOT_ANGLE = 0.05
 OVERSHOOT_LENGTH = 0.005
 LEAST_MOTION = 0.003
+_PAST_A_URDF = 1.5  # rad. A real arm's range may be wider than its URDF's, but not by more.
 
 
 def within_limits(positions: Array, robot: Robot) -> NDArray[np.bool_]:
     slack = np.where(turning(robot), OVERSHOOT_ANGLE, OVERSHOOT_LENGTH)
     return (positions >= robot.lower - slack) & (positions <= robot.upper + slack)
+
+
+def exceed_a_turn(positions: Array) -> bool:
+    """Whether they are too large for radians. One such column may be a gripper's, or a clock."""
+    largest = np.sort(np.abs(np.nan_to_num(positions)), axis=1)[:, -min(2, positions.shape[1])]
+    return bool(np.median(largest) > 2 * np.pi)
 
 
 def require_motion(positions: Array, sources: Sequence[str]) -> None:
@@ -42,7 +47,7 @@ def check_positions(
     """Refuse `rows.positions`, in SI units, unless they can be the robot's.
 
     Args:
-        by_name: Whether the columns bear the joints' names.
+        by_name: Whether the columns have the joints' names.
         degrees: Whether they were converted from degrees.
     """
     positions = rows.positions
@@ -59,8 +64,8 @@ def check_positions(
             f"Correct or delete that {table.numbering}."
         )
     outside = ~within_limits(positions, robot)
-    if not by_name and (at := _quaternion_at(positions, trusted=not outside.any())) >= 0:
-        raise InputError(
+    if not by_name and (at := quaternion_at(positions, trusted=not outside.any())) >= 0:
+        raise NoPosesError(
             f"{table.source}: these are not joint angles. Columns {columns[at]} to "
             f"{columns[at + 3]} are a unit quaternion in every row, so the file holds Cartesian "
             "poses: a position and an orientation. Record the joint positions, as /joint_states "
@@ -70,19 +75,26 @@ def check_positions(
     if outside.any():
         where, joint, value = place(outside)
         count = int(outside.any(axis=1).sum())
-        mend = f"Correct or delete that {table.numbering}."
+        fix = f"Correct or delete that {table.numbering}."
         if count > 1:
             order = "" if by_name else " and the order of the columns (--columns)"
-            mend = f"So are {count - 1:,} more of {len(positions):,} poses. "
-            mend += f"Check the robot (--robot){order}."
+            fix = f"So are {count - 1:,} more of {len(positions):,} poses. "
+            fix += f"Check the robot (--robot){order}."
         unit = "rad" if turning(robot)[joint] else "m"
-        raise InputError(
+        low = np.floor(100 * min(positions[:, joint].min(), robot.lower[joint])) / 100
+        high = np.ceil(100 * max(positions[:, joint].max(), robot.upper[joint])) / 100
+        if high - low < robot.upper[joint] - robot.lower[joint] + _PAST_A_URDF:
+            fix += (
+                " If the real arm goes that far, give --robot a YAML file with its `urdf` and "
+                f"`limits: {{{robot.joints[joint]}: [{low:g}, {high:g}]}}`."
+            )
+        raise (NotJointsError if 2 * count > len(positions) else InputError)(
             f"{where}: {robot.joints[joint]} is {value:.4g} {unit}, well outside its limits on "
-            f"{robot.name}, {robot.lower[joint]:.4g} to {robot.upper[joint]:.4g}. {mend}"
+            f"{robot.name}, {robot.lower[joint]:.4g} to {robot.upper[joint]:.4g}. {fix}"
         )
 
 
-def _quaternion_at(positions: Array, *, trusted: bool) -> int:
+def quaternion_at(positions: Array, *, trusted: bool) -> int:
     """Where four columns start that have unit length in every row, or −1.
 
     Poses within the limits are `trusted` unless they move enough to rule out chance.
@@ -108,8 +120,8 @@ def _check_unit(source: str, positions: Array, robot: Robot, *, degrees: bool, f
         text = f"{source}: the values were read as degrees, but they look like radians."
         if not fits:
             raise InputError(f"{text} Leave out --degrees, or correct the unit in the header.")
-        _log.warning("%s Every joint stays within a few degrees of zero.", text)
-    elif np.median(np.abs(positions).max(axis=1)) > 2 * np.pi:
+        note(f"{text} Every joint stays within a few degrees of zero.")
+    elif exceed_a_turn(positions):
         raise InputError(
             f"{source}: the values reach {np.abs(positions).max():.4g}, and look like degrees. "
             "If they are, give --degrees, or write (deg) in the header."

@@ -1,14 +1,12 @@
 """When each pose was recorded, where a file says so."""
 
-import logging
-
 import numpy as np
 
 from poe_control.arrays import Array
 from poe_control.demos import names
+from poe_control.demos.notes import note
 from poe_control.demos.table import Rows, Table
 
-_log = logging.getLogger(__name__)
 _CENTURY = (0.9e9, 4.1e9)  # In seconds since 1970.
 _LONGEST_STEP = 900.0  # Seconds between poses. A 1 kHz recording has 1000 µs.
 
@@ -43,7 +41,8 @@ def clock_columns(table: Table, joints: list[int]) -> list[int]:
     for column, title in titles.items():
         values = table.preview[:, column]
         counts = (values == np.round(values)).all() and values.max() < 1e9
-        if column < min(joints) and not title and rises(values) and not counts:
+        placed = column < min(joints) or values[0] > _CENTURY[0]
+        if placed and not title and rises(values) and not counts:
             return [column]
     return []
 
@@ -51,14 +50,14 @@ def clock_columns(table: Table, joints: list[int]) -> list[int]:
 def seconds(table: Table, columns: list[int], rows: Rows) -> Array | None:
     """The time of each row since the first, or None if the clock cannot be trusted."""
 
-    def doubt(row: int, fault: str) -> None:
+    def distrust(row: int, fault: str) -> None:
         place = f"{table.source}, {table.numbering} {rows.lines[row]}"
-        _log.warning("%s: the time %s, so the poses are used without their times.", place, fault)
+        note(f"{place}: the time {fault}, so the poses are used without their times.")
 
     if not columns:
         return None
     if (unknown := np.flatnonzero(~np.isfinite(rows.clock).all(axis=1))).size:
-        doubt(unknown[0], "is not a number")
+        distrust(unknown[0], "is not a number")
         return None
     elapsed = rows.clock - rows.clock[0]
     times = elapsed[:, 0] * (
@@ -67,7 +66,7 @@ def seconds(table: Table, columns: list[int], rows: Rows) -> Array | None:
     if len(columns) == 2:
         times = times + 1e-9 * elapsed[:, 1]
     if (back := np.flatnonzero(np.diff(times) < 0)).size:
-        doubt(back[0] + 1, "runs back")
+        distrust(back[0] + 1, "runs back")
         return None
     return times if times[-1] > 0 or times.tolist() == [0] else None
 

@@ -1,6 +1,7 @@
 """What the name of a column or of an array says about the numbers under it."""
 
 import re
+from fnmatch import fnmatchcase
 from functools import lru_cache
 
 Words = tuple[str, ...]
@@ -14,14 +15,24 @@ DEGREES = _set("deg degs degree degrees ° grad")
 RADIANS = _set("rad rads radian radians")
 JOINT = _set("joint joints j a axis jnt")
 POSITION = JOINT | _set("q qpos pos position positions angle angles theta jointpos config")
-COMMANDED = _set("d des desired target cmd command commanded ref reference goal action actions")
+# Of those, the words that cannot mean a position in space.
+SURELY_JOINTS = _set("joint joints jnt q qpos jointpos")
+COMMANDED = _set("""
+    d des desired target cmd command commanded ref reference goal action actions next
+""")
 # Words that may stand before "joint" without naming another robot.
 NEUTRAL = POSITION | COMMANDED | _set("robot arm franka actual measured field state states data")
-_OTHER = _set("""
-    v vel vels velocity velocities speed qvel dq qd qdot dot dtheta ddq qdd acc accel acceleration
-    accelerations effort efforts eff torque torques tau trq force forces wrench current currents
-    temperature error errors finger fingers gripper knuckle name names stiffness damping contact
-    collision ee eef tcp cartesian orientation quat quaternion xyz
+CARTESIAN = _set("ee eef tcp effector cartesian cart flange xyz")
+POSE = _set("pose poses")
+# What else an arm measures. Unlike the rest of `_OTHER`, these say as much in a file's name.
+QUANTITY = CARTESIAN | _set("""
+    vel vels velocity velocities qvel dq qd qdot dtheta ddq qdd acc accel acceleration
+    accelerations effort efforts torque torques tau trq force forces wrench currents twist
+    temperature temperatures voltage orientation quat quaternion jacobian
+""")
+_OTHER = QUANTITY | _set("""
+    v speed dot eff current moment mode output error errors finger fingers gripper knuckle name
+    names stiffness damping contact collision sin cos
 """)
 _TIME = _set("t time times timestamp timestamps stamp stamps elapsed datetime zeit temps")
 SECONDS_PER = {
@@ -31,7 +42,8 @@ SECONDS_PER = {
     **dict.fromkeys(_set("ns nsec nsecs nanosec nanosecs nanoseconds"), 1e-9),
     **dict.fromkeys(_set("min minutes"), 60.0),
 }
-_INDEX = _set("index idx id seq sample row step frame n no nr pose unnamed count tick")
+_INDEX = _set("index idx id seq sample row step frame n no nr pose unnamed count tick number")
+_TAKE = _set("take episode demo demonstration trial")
 _NODE = re.compile(r"[^/]*(controller|broadcaster)/", re.IGNORECASE)
 
 
@@ -50,9 +62,19 @@ def is_number(word: str) -> bool:
     return word.isascii() and word.isdigit()
 
 
+def numbers(name: Words) -> Words:
+    return tuple(filter(is_number, name))
+
+
 def is_other(name: Words) -> bool:
     """Whether it names something that is not an arm's joint position, such as a velocity."""
     return not _OTHER.isdisjoint(name) or (len(name) > 1 and name[-1] in ("s", "sec", "nm"))
+
+
+def is_cartesian(name: Words) -> bool:
+    """Whether it names where the tool is, as `ee_pos_x` and `O_T_EE[12]` do. Twists are not."""
+    rest = tuple(word for word in name if word not in CARTESIAN)
+    return len(rest) < len(name) and not is_other(rest) and COMMANDED.isdisjoint(name)
 
 
 def is_time(name: Words) -> bool:
@@ -61,8 +83,13 @@ def is_time(name: Words) -> bool:
     return bool(name) and (not bare or bare == ["t"] or not (_TIME - {"t"}).isdisjoint(bare))
 
 
+def is_take(name: Words) -> bool:
+    """Whether the column tells which take each row is of, as `episode_index` does."""
+    return bool(name) and name[0] in _TAKE and _INDEX.issuperset(name[1:])
+
+
 def is_index(name: Words) -> bool:
-    return bool(name) and (name[-1] in _INDEX or name[0] == "unnamed")
+    return bool(name) and (name[-1] in _INDEX or name[0] == "unnamed" or is_take(name))
 
 
 def angle_unit(name: Words) -> str:
@@ -70,6 +97,16 @@ def angle_unit(name: Words) -> str:
     if not DEGREES.isdisjoint(name):
         return "deg"
     return "" if RADIANS.isdisjoint(name) else "rad"
+
+
+def is_pattern(topic: str) -> bool:
+    return not set("*?[").isdisjoint(topic)
+
+
+def matches(path: str, topic: str) -> bool:
+    """Whether whole parts of the path are the topic, or fit it as a shell's pattern."""
+    path, topic = f"/{path.strip('/')}/", f"/{topic.strip('/')}/"
+    return topic in path or fnmatchcase(path, f"*{topic}*")
 
 
 def natural_order(name: str) -> list[tuple[int, str]]:

@@ -1,7 +1,5 @@
 """From a path to recordings: find the files, their format, their joints and their units."""
 
-import logging
-import re
 from pathlib import Path
 
 import numpy as np
@@ -10,23 +8,17 @@ from poe_control.arrays import Array
 from poe_control.demos import limits, names
 from poe_control.demos.checks import check_positions
 from poe_control.demos.clock import clock_columns, seconds
-from poe_control.demos.columns import choose_columns
-from poe_control.demos.formats.detection import SUFFIXES, is_bag, open_table
+from poe_control.demos.columns import Choice, choose_columns, unfolded
+from poe_control.demos.folders import read_folder
+from poe_control.demos.formats.detection import is_bag, open_tables
+from poe_control.demos.order import OrderCheck
 from poe_control.demos.recording import Recording
-from poe_control.demos.table import NoPosesError, Table
+from poe_control.demos.table import Rows, Table
 from poe_control.errors import InputError
 from poe_control.files import PathLike, reading
 from poe_control.robot.loading import load_robot
 from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
-
-_log = logging.getLogger(__name__)
-# Hidden files, editors' locks and backups, and what people keep beside their recordings.
-_NO_RECORDING = re.compile(
-    r"[.~].*|.*~|(readme|licen[cs]e|notes?)(\.(txt|md|rst))?|thumbs\.db|desktop\.ini"
-    r"|.*\.(md|html|pdf|png|jpe?g|svg|mp4|py|urdf|xacro)",
-    re.IGNORECASE,
-)
 
 
 def read_demonstrations(
@@ -39,62 +31,62 @@ def read_demonstrations(
 ) -> list[Recording]:
     """Read a file or a bag, or each of those in a folder, in order of name.
 
+    A file with many takes gives a recording for each.
+
     Args:
         robot: `panda`, `fr3`, a file or a `Robot`.
         columns: Those of the joints, in the robot's order, such as "1-7". They count from 0.
         degrees: Whether angles are in degrees, though the file does not say so.
-        topic: Which topic of a bag, or which array of a file, where there are several.
+        topic: Which topic of a bag, or which array of a file, where there are several. It
+            may be a pattern, such as "demo_[0-4]".
 
     Raises:
-        InputError: Where the joint positions cannot be told for certain. What is merely
-            worth knowing, such as a last line that was cut off, is logged as a warning.
+        InputError: Where the joint positions cannot be told for certain. What was
+            assumed or left out, such as a last line that was cut off, is logged as a warning.
     """
     path, arm = Path(path), load_robot(robot)
+    order = OrderCheck(arm)
 
-    def read(file: Path) -> Recording:
-        return _recording(open_table(file, arm.dof, topic), arm, columns, degrees, topic)
+    def read(file: Path) -> list[Recording]:
+        recordings = []
+        for table in open_tables(file, arm.dof, topic):
+            table = unfolded(table, arm, degrees)
+            choice = choose_columns(table, arm, columns=columns, degrees=degrees, topic=topic)
+            scale = _scale(table, choice.columns, arm, degrees)
+            recordings += _takes(table, arm, choice, scale)
+            order.add(table, choice, scale)
+        return recordings
 
     with reading(path):
-        if not path.is_dir() or is_bag(path):
-            return [read(path)]
-        recordings = []
-        for file in _files_in(path):
-            try:
-                recordings.append(read(file))
-            except NoPosesError as error:
-                _log.warning("Passed over %s", error)
-    if not recordings:
-        raise InputError(
-            f"{path}: this folder holds no recording. Its subfolders are not searched. "
-            f"Recordings are bags, or end in {', '.join(SUFFIXES)}."
-        )
+        recordings = read_folder(path, read) if path.is_dir() and not is_bag(path) else read(path)
+    order.finish()
     return recordings
 
 
-def _files_in(folder: Path) -> list[Path]:
-    entries = [entry for entry in folder.iterdir() if not _NO_RECORDING.fullmatch(entry.name)]
-    limits.check_limit(str(folder), len(entries), limits.MAX_FILES, "files")
-    files = []
-    for entry in sorted(entries, key=lambda entry: names.natural_order(entry.name)):
-        if is_bag(entry) or (entry.suffix.lower() in SUFFIXES and not entry.is_dir()):
-            files.append(entry)
-        elif not entry.is_dir():
-            _log.warning("Passed over %s: its ending is not that of a recording.", entry)
-    return files
-
-
-def _recording(
-    table: Table, robot: Robot, columns: str | None, degrees: bool, topic: str | None
-) -> Recording:
-    choice = choose_columns(table, robot, columns=columns, degrees=degrees, topic=topic)
+def _takes(table: Table, robot: Robot, choice: Choice, scale: Array) -> list[Recording]:
+    """The table's poses, split wherever a column that numbers the takes changes."""
     clock = clock_columns(table, choice.columns)
-    rows = table.take(choice.columns, clock)
-    scale = _scale(table, choice.columns, robot, degrees)
+    counter = [
+        column
+        for column, name in enumerate(table.names)
+        if names.is_take(names.words(name)) and np.isfinite(table.preview[:, column]).all()
+    ][:1]
+    rows = table.take(choice.columns, clock + counter)
     np.multiply(rows.positions, scale, out=rows.positions)
     converted = bool((scale[turning(robot)] != 1).any())
     check_positions(table, choice.columns, rows, robot, by_name=choice.by_name, degrees=converted)
-    times = seconds(table, clock, rows)
-    return Recording(table.source, rows.positions, times, rows.lines, table.numbering)
+    starts = 1 + np.flatnonzero(np.diff(rows.clock[:, len(clock) :], axis=0))
+    if len(starts) + 1 == len(rows.lines):  # It numbers single poses.
+        starts = starts[:0]
+    limits.check_limit(table.source, len(starts) + 1, limits.MAX_TAKES, "takes")
+    takes = []
+    for number, (q, stamps, lines) in enumerate(
+        zip(*(np.split(a, starts) for a in rows), strict=True), 1
+    ):
+        source = f"{table.source}:take {number}" if len(starts) else table.source
+        times = seconds(table, clock, Rows(q, stamps[:, : len(clock)], lines))
+        takes.append(Recording(source, q, times, lines, table.numbering))
+    return takes
 
 
 def _scale(table: Table, columns: list[int], robot: Robot, degrees: bool) -> Array:

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Recording:
-    """The poses in one file.
+    """The poses in one file, or in one of its takes.
 
     Attributes:
-        source: The file, as the user named it.
+        source: The file, as the user named it. One of many takes follows, as in `a.h5:demo_3`.
         positions: (N, dof), in the robot's joint order.
         times: (N,) seconds since the first pose, or None if the file does not say.
         lines: (N,). Where each pose is in the file, counted from 1.
@@ -28,3 +28,13 @@ class Recording:
     def place(self, index: int) -> str:
         """How to name a pose to the user, such as "poses.csv, line 12"."""
         return f"{PurePath(self.source).name}, {self.numbering} {self.lines[index]}"
+
+
+@dataclass(frozen=True)
+class RecordingInSubfolder(Recording):
+    """Its file's name alone may not tell it from the others."""
+
+    folder: str = ""
+
+    def place(self, index: int) -> str:
+        return f"{self.folder}/{super().place(index)}"

@@ -1,7 +1,7 @@
 """What every format is reduced to, before anything is known of the robot."""
 
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -17,6 +17,10 @@ PREVIEW_ROWS = 1000
 
 class NoPosesError(InputError):
     """A file that is empty, or of another kind. In a folder it is passed over."""
+
+
+class NotJointsError(InputError):
+    """Numbers that do not fit the robot. In a folder, the file's name says if that is a fault."""
 
 
 class Rows(NamedTuple):
@@ -35,6 +39,7 @@ class Table:
         preview: Some of the rows, in order, with NaN for what is not a number.
         unit: What the file says of all its angles, if anything, such as "deg".
         numbering: What the rows are called.
+        cartesian: Arrays of the tool's poses that were stored apart, at the rows of `overview`.
     """
 
     source: str
@@ -42,9 +47,14 @@ class Table:
     preview: Array
     unit: str = ""
     numbering: str = "sample"
+    cartesian: Mapping[str, Array] = {}
 
     def take(self, joints: list[int], clock: list[int]) -> Rows:
         raise NotImplementedError
+
+    def overview(self) -> Array:
+        """Like `preview`, but from all through the file, even if that takes a pass over it."""
+        return self.preview
 
     def label(self, column: int) -> str:
         return f"column {column}" + (f" ({self.names[column]})" if self.names[column] else "")
@@ -60,6 +70,7 @@ class ArrayTable(Table):
         names: Sequence[str] = (),
         *,
         clock: dict[str, NDArray[Any]] | None = None,
+        cartesian: dict[str, NDArray[Any]] | None = None,
         unit: str = "",
     ) -> None:
         if not values.size:
@@ -70,6 +81,9 @@ class ArrayTable(Table):
         self._columns = [*values.T, *(clock or {}).values()]
         step = -(-len(values) // PREVIEW_ROWS)
         self.preview = self._stack(range(len(self.names)), slice(None, None, step))
+        self.cartesian = {
+            name: each[::step].astype(float) for name, each in (cartesian or {}).items()
+        }
 
     def take(self, joints: list[int], clock: list[int]) -> Rows:
         positions = self._stack(joints, slice(None))
@@ -109,7 +123,10 @@ class StateTable(Table):
     def __init__(self, source: str, states: Iterable[State], *, numbering: str = "sample") -> None:
         self.source, self.numbering = source, numbering
         self._streams: dict[tuple[str, ...], _Stream] = {}
+        values = 0
         for count, state in enumerate(states, 1):
+            values += len(state.positions)
+            limits.check_limit(source, values, limits.MAX_VALUES, "values")
             limits.check_limit(source, count, limits.MAX_POSES, "messages")
             if len(state.positions):
                 self._add(state)

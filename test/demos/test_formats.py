@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
+from scipy.io import savemat
 
 from poe_control import InputError
 
@@ -54,6 +55,7 @@ def test_several_topics_need_a_choice(poses, read, refusal, tmp_path):
     assert "Choose one with --topic" in refusal(path)
     assert "Did you mean '/leader/joint_states'" in refusal(path, topic="/leader/joint_state")
     assert np.array_equal(read(path, topic="leader/joint_states").positions, poses)
+    assert np.array_equal(read(path, topic="lead*").positions, poses)
 
 
 def state(time, pose):
@@ -133,10 +135,10 @@ def test_arrays_are_read_in_each_layout(poses, read, tmp_path):
         assert np.allclose(recording.times, TIMES), path
 
 
-def test_several_episodes_need_a_choice(poses, read, refusal, tmp_path):
-    path = write_hdf5(tmp_path / "a.h5", **{"demo_0/q": poses, "demo_1/q": poses[::-1]})
-    assert "demo_0/q, demo_1/q. Choose one with --topic" in refusal(path)
-    assert np.array_equal(read(path, topic="demo_1").positions, poses[::-1])
+def test_two_arms_need_a_choice(poses, read, refusal, tmp_path):
+    path = write_hdf5(tmp_path / "a.h5", **{"arm_0/q": poses, "arm_1/q": poses[::-1]})
+    assert "arm_0/q, arm_1/q. Choose one with --topic" in refusal(path)
+    assert np.array_equal(read(path, topic="arm_1").positions, poses[::-1])
 
 
 class Tripwire:
@@ -216,13 +218,14 @@ def binaries(poses, tmp_path_factory):
     np.save(folder / "a.npy", poses)
     np.savez_compressed(folder / "a.npz", q=poses, t=TIMES)
     write_hdf5(folder / "a.h5", q=poses, t=TIMES)
+    savemat(folder / "a.mat", {"log": {"q": poses.T, "t": TIMES, "unit": "rad"}})
     for name in ("a.bag", "sqlite", "mcap"):
         write_bag(folder / name, poses)
     files = [path for path in folder.rglob("*.*") if path.suffix != ".yaml"]
     return sorted((path.name, path.read_bytes()) for path in files)
 
 
-@given(which=st.integers(0, 5), share=st.floats(0, 1), cut=st.booleans())
+@given(which=st.integers(0, 6), share=st.floats(0, 1), cut=st.booleans())
 def test_a_damaged_binary_gives_poses_or_a_message(
     which, share, cut, binaries, read, tmp_path_factory
 ):

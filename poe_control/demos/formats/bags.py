@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from poe_control.demos import limits
+from poe_control.demos import limits, names
 from poe_control.demos.table import NoPosesError, State, StateTable, Table
 from poe_control.errors import InputError, UnknownNameError
 
@@ -40,14 +40,15 @@ def _connections(path: Path, connections: list[Any], topic: str | None) -> list[
             f"{path}: has no sensor_msgs/JointState messages (its topics: {found}). "
             "Record /joint_states."
         )
-    if topic is None and len(topics) > 1:
-        raise InputError(
-            f"{path}: has joint states on {' and '.join(topics)}. Choose one with --topic."
-        )
-    chosen = [each for each in states if topic is None or each.topic.strip("/") == topic.strip("/")]
+    chosen = [each for each in topics if each.strip("/") == (topic or "").strip("/")]
+    chosen = chosen or [each for each in topics if names.matches(each, topic or "*")]
     if not chosen:
         raise InputError(f"{path}: {UnknownNameError('topic of joint states', topic, topics)}")
-    return chosen
+    if len(chosen) > 1:
+        raise InputError(
+            f"{path}: has joint states on {' and '.join(chosen)}. Choose one with --topic."
+        )
+    return [connection for connection in states if connection.topic == chosen[0]]
 
 
 def _states(reader: Any, connections: list[Any]) -> Iterator[State]:
@@ -56,5 +57,5 @@ def _states(reader: Any, connections: list[Any]) -> Iterator[State]:
         time = message.header.stamp.sec + 1e-9 * message.header.stamp.nanosec
         if number == 1:  # Some drivers leave the stamp at zero; then the recorder's clock serves.
             stamped = time > 0
-        names = message.name or [f"position[{i}]" for i in range(len(message.position))]
-        yield State(number, time if stamped else 1e-9 * received, names, message.position.tolist())
+        joints = message.name or [f"position[{i}]" for i in range(len(message.position))]
+        yield State(number, time if stamped else 1e-9 * received, joints, message.position.tolist())

@@ -14,22 +14,23 @@ import numpy as np
 from poe_control.arrays import Array
 from poe_control.demos import limits
 from poe_control.demos.formats.cells import number
-from poe_control.demos.formats.datasets import Dataset, table_of
+from poe_control.demos.formats.dataset import Dataset
+from poe_control.demos.formats.takes import tables_of
 from poe_control.demos.table import NoPosesError, State, StateTable, Table
 from poe_control.errors import InputError
 from poe_control.text_file import open_text
-from poe_control.yaml_file import MAX_DEPTH, read_yaml_documents
+from poe_control.yaml_file import read_yaml_documents
 
 _SPACE = re.compile(r"\s*")
 _NAME_KEYS = ("name", "names", "joint_names")
 _POSITION_KEYS = ("position", "positions", "joint_positions", "q")
 
 
-def open_yaml(path: Path, dof: int, topic: str | None) -> Table:
-    return _table(str(path), read_yaml_documents(path), dof, topic)
+def open_yaml(path: Path, dof: int, topic: str | None) -> list[Table]:
+    return _tables(str(path), read_yaml_documents(path), dof, topic)
 
 
-def open_json(path: Path, dof: int, topic: str | None) -> Table:
+def open_json(path: Path, dof: int, topic: str | None) -> list[Table]:
     """One JSON value, or one on each line."""
     limits.check_limit(str(path), path.stat().st_size, limits.MAX_JSON_BYTES, "bytes")
     with open_text(path) as stream:
@@ -46,8 +47,8 @@ def open_json(path: Path, dof: int, topic: str | None) -> Table:
             "Correct it, or save it again."
         ) from None
     except RecursionError:
-        raise _too_deep(str(path)) from None
-    return _table(str(path), documents, dof, topic)
+        limits.check_depth(str(path), math.inf)
+    return _tables(str(path), documents, dof, topic)
 
 
 def _mapping(source: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -58,11 +59,7 @@ def _mapping(source: str, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return mapping
 
 
-def _too_deep(source: str) -> InputError:
-    return InputError(f"{source}: is nested deeper than the limit of {MAX_DEPTH}. Flatten it.")
-
-
-def _table(source: str, documents: list[Any], dof: int, topic: str | None) -> Table:
+def _tables(source: str, documents: list[Any], dof: int, topic: str | None) -> list[Table]:
     root = documents[0] if len(documents) == 1 else documents
     if isinstance(root, dict):
         if "experts" in root or {"format_version", "situations"} <= root.keys():
@@ -73,8 +70,8 @@ def _table(source: str, documents: list[Any], dof: int, topic: str | None) -> Ta
     lists = [root, *root.values()] if isinstance(root, dict) else [root]
     messages = [each for each in lists if isinstance(each, list) and each and _is_state(each[0])]
     if len(messages) == 1:
-        return StateTable(source, _states(source, messages[0]))
-    return table_of(source, list(_datasets(source, "", root, 0)), dof, topic)
+        return [StateTable(source, _states(source, messages[0]))]
+    return tables_of(source, list(_datasets(source, "", root, 0)), dof, topic)
 
 
 def _first(record: Any, keys: tuple[str, ...]) -> Any:
@@ -111,14 +108,16 @@ def _number(value: Any) -> float:
 
 def _datasets(source: str, name: str, node: Any, depth: int) -> Iterator[Dataset]:
     """Every array in a document. A list of records gives an array for each of their keys."""
-    if depth > MAX_DEPTH:
-        raise _too_deep(source)
+    limits.check_depth(source, depth)
     if isinstance(node, dict) and node and list(map(str, node)) == list(map(str, range(len(node)))):
         node = list(node.values())  # As pandas writes a column.
     if isinstance(node, dict) and len(node) > 1 and all(map(_is_flat_record, node.values())):
         first, *others = node.values()
         if all(other.keys() == first.keys() for other in others):
             node = list(node.values())  # Poses by their names.
+    if isinstance(node, list) and node and all(map(_is_take, node)):
+        limits.check_limit(source, len(node), limits.MAX_TAKES, "takes")
+        node = dict(enumerate(node, 1))
     if isinstance(node, list) and any(isinstance(item, dict) for item in node):
         records = [item if isinstance(item, dict) else {} for item in node]
         keys = dict.fromkeys(key for record in records for key in record)
@@ -135,6 +134,14 @@ def _datasets(source: str, name: str, node: Any, depth: int) -> Iterator[Dataset
         yield Dataset.of(name, values if numeric else np.array(list(map(str, node)), dtype=object))
     elif isinstance(node, str):
         yield Dataset.of(name, np.array(node, dtype=object))
+
+
+def _is_take(node: Any) -> bool:
+    """Whether it has a list of more rows than the matrix of a transform or of a camera."""
+    return any(
+        isinstance(rows, list) and len(rows) > 4 and isinstance(rows[0], list | dict)
+        for rows in (node.values() if isinstance(node, dict) else [node])
+    )
 
 
 def _is_flat_record(node: Any) -> bool:

@@ -1,6 +1,5 @@
 """The lines of a text file that may hold data."""
 
-import logging
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -8,13 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from poe_control.demos import limits
+from poe_control.demos.notes import note
 from poe_control.errors import InputError
 from poe_control.text_file import open_text
 
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are cells and no comments.
 COMMENT = re.compile(r'\s*"?(#(?!N/A|[A-Z/0]+[!?]|##+[,;\t])|%|//)')
 
-_log = logging.getLogger(__name__)
 _BLANK = ' \t\n,;|"\0\x1a\N{NO-BREAK SPACE}'
 _OPEN_QUOTE = re.compile(r'(?:^|[,;\t|] *)"[^"]*$')
 _MOST_LINES_IN_A_CELL = 50
@@ -67,7 +66,7 @@ def rows_with_a_number(path: Path, start: int, delimiter: str | None, column: in
 
 
 def warn_cut(path: Path, line: Line) -> None:
-    _log.warning(
-        "%s, line %d: left out, as the file ends in the middle of it. "
-        "If it is whole, end it with a line break.", path, line.number,
-    )  # fmt: skip
+    note(
+        f"{path}, line {line.number}: left out, as the file ends in the middle of it. "
+        "If it is whole, end it with a line break."
+    )

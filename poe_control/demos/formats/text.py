@@ -1,24 +1,26 @@
 """CSV, TSV and spaced text. A file is streamed, and only the chosen columns are kept."""
 
-import logging
 import math
 import re
 from array import array
 from collections import deque
+from collections.abc import Iterable
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.demos import limits
 from poe_control.demos.formats import cells
 from poe_control.demos.formats.echoes import echoed_states
 from poe_control.demos.formats.layout import Layout, find_layout
 from poe_control.demos.formats.lines import COMMENT, Line, read_lines, rows_with_a_number, warn_cut
+from poe_control.demos.notes import note
 from poe_control.demos.table import NoPosesError, Rows, StateTable, Table
 from poe_control.errors import InputError
 
-_log = logging.getLogger(__name__)
 _HEAD = 200  # Lines from which the layout and the preview are taken.
 _HEAD_CHARACTERS = 200_000
 
@@ -41,18 +43,33 @@ class _TextTable(Table):
     def __init__(self, path: Path, layout: Layout, head: list[Line]) -> None:
         self.source, self.names = str(path), layout.names
         self._path, self._layout = path, layout
-        width = len(self.names)
         lines = [line for line in head if line.number >= layout.start]
-        self._row_length = np.median([len(line.text) for line in lines])
-        rows = [layout.row(line.text) for line in lines if not COMMENT.match(line.text)]
-        rows = [row for row in rows if cells.count_numbers(row)]
+        self._row_count = path.stat().st_size / np.median([len(line.text) for line in lines])
+        rows = self._rows(lines)
         if any(re.search(r"\d\s*(°|deg)\s*$", cell) for cell in rows[0]):
             self.unit = "deg"
-        rows = [row for row in rows if len(cells.trimmed(row)) <= width <= len(row)] or rows
-        padded = [(row + [""] * width)[:width] for row in rows]
-        self.preview = np.array([[cells.moment(cell) for cell in row] for row in padded])
+        self.preview = self._numbers(rows)
         # A last column of remarks may be left off a row.
         self._least = max(np.flatnonzero(np.isfinite(self.preview).any(axis=0)), default=0) + 1
+
+    def overview(self) -> Array:
+        return self._overview
+
+    @cached_property
+    def _overview(self) -> Array:
+        lines = (line for line in read_lines(self._path) if line.number >= self._layout.start)
+        step = 1 + int(self._row_count) // _HEAD
+        return self._numbers(self._rows(islice(lines, 0, limits.MAX_POSES, step)))
+
+    def _rows(self, lines: Iterable[Line]) -> list[list[str]]:
+        rows = [self._layout.row(line.text) for line in lines if not COMMENT.match(line.text)]
+        return [row for row in rows if cells.count_numbers(row)]
+
+    def _numbers(self, rows: list[list[str]]) -> Array:
+        width = len(self.names)
+        rows = [row for row in rows if len(cells.trimmed(row)) <= width <= len(row)] or rows
+        padded = [(row + [""] * width)[:width] for row in rows]
+        return np.reshape([[cells.moment(cell) for cell in row] for row in padded], (-1, width))
 
     def take(self, joints: list[int], clock: list[int]) -> Rows:
         self._refuse_too_many(joints[0])
@@ -83,8 +100,8 @@ class _TextTable(Table):
 
     def _refuse_too_many(self, joint: int) -> None:
         """Where the file's size suggests too many poses, count them before any is read."""
-        layout, guess = self._layout, self._path.stat().st_size / self._row_length
-        if 2 * guess > limits.MAX_POSES and not layout.vectors:
+        layout = self._layout
+        if 2 * self._row_count > limits.MAX_POSES and not layout.vectors:
             for count in rows_with_a_number(self._path, layout.start, layout.delimiter, joint):
                 limits.check_limit(self.source, count, limits.MAX_POSES, "poses")
 
@@ -100,7 +117,7 @@ class _TextTable(Table):
         if line.text.lstrip("\N{ZERO WIDTH NO-BREAK SPACE}") == self._layout.header:
             return []
         if 2 * len(filled) < width and not cells.count_numbers(row):
-            _log.warning("%s: left out, as it holds no numbers: %r", where, line.text[:60])
+            note(f"{where}: left out, as it holds no numbers: {line.text[:60]!r}")
             return []
         if len(filled) > width or len(row) < max(self._least, max(joints) + 1):
             raise InputError(
