@@ -47,7 +47,7 @@ int main(int count, char** arguments) {
   };
 
   for (cases::Guide& guide : cases.guides) {
-    poe_control::Law law(cases.robot, {});
+    poe_control::Law law(cases.robot, cases.settings(arguments[1]));
     REQUIRE(law.set_experts(guide.experts).empty());
     std::vector<double> ticks, law_means, bare_means;
     double time = 0.0;

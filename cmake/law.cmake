@@ -20,6 +20,7 @@ add_library(poe_control_law STATIC
   src/law/gains.cpp
   src/law/guidance.cpp
   src/law/law.cpp
+  src/law/obstacles.cpp
   src/law/settings.cpp
   src/law/springs.cpp
   src/law/status.cpp

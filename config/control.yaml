@@ -15,8 +15,13 @@
     dry_run: false
     # The usual time between two ticks, s. From 0.0001 to 0.01.
     tick: 0.001
+    # The lag of the filter that keeps velocity noise out of the torque, s. 0 takes it away. From 0
+    # to 0.01.
+    velocity_filter: 0.002
     # The share of each joint's torque limit that may be used, gravity aside. From 0.01 to 1.
     torque_share: 0.9
+    # The share of each joint's torque limit that may be used, gravity included. From 0.5 to 1.
+    total_torque_share: 0.9
     # The most that a joint's torque changes in a tick, Nm. A Franka allows 1. From 0.01 to 1000.
     max_torque_step: 0.95
     # The guide's largest force at the tool, N. From 1 to 1000.
@@ -35,11 +40,19 @@
     speed_share: 0.6
     # The natural frequency of the soft walls and brakes, rad/s. 0 takes them away. From 0 to 150.
     wall_frequency: 60.0
+    # Keep the arm off itself, if the robot has capsules.
+    self_collision: true
+    # Regions of the base frame that the arm stays out of, m, such as 'z < 0, x + 0.5 y > 0.8'.
+    keep_out: ""
+    # How far before a self-collision or a keep-out plane the soft walls begin, m. From 0 to 0.2.
+    collision_margin: 0.02
     # The rate at which any motion dies away, 1/s. From 0 to 20.
     float_damping: 0.5
     # A little dry friction, so that the arm stays where it is left: N, where it feels like 4 kg.
     # From 0 to 1.
     float_friction: 0.3
+    # Cancel half of the robot's dry friction. The arm must really have at least that half.
+    friction_compensation: false
     # The rate at which motion dies away after a fault, 1/s. From 0 to 50.
     stop_damping: 10.0
     # The age at which gains are rejected, or fade out if in use, s. From 0.005 to 60.

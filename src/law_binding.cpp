@@ -5,6 +5,7 @@
 #include <pybind11/stl.h>
 
 #include "law/experts.hpp"
+#include "law/velocity_filter.hpp"
 #include "poe_control/law.hpp"
 
 namespace py = pybind11;
@@ -138,6 +139,9 @@ void bind_settings(py::module_& module) {
         py::make_tuple(setting.name, setting.lowest, setting.highest, setting.description));
   }
   module.attr("DECLARED_SETTINGS") = table;
+  module.def("validate", &validate);
+  module.attr("FILTER_STEADY_RATE") = VelocityFilter::kSteadyRate;
+  module.attr("FILTER_LEAD") = VelocityFilter::kLead;
 }
 
 void bind_status(py::module_& module) {
@@ -169,7 +173,12 @@ void bind_status(py::module_& module) {
 
 void bind_law(py::module_& module) {
   py::class_<RobotDescription>(module, "RobotDescription")
-      .def(py::init<std::string, std::vector<std::string>, std::string, std::vector<double>>());
+      .def(py::init([](std::string urdf, std::vector<std::string> joints, std::string tool,
+                       std::vector<double> rotor_inertia) {
+        return RobotDescription{urdf, joints, tool, rotor_inertia, {}, {}};
+      }))
+      .def_readwrite("friction", &RobotDescription::friction)
+      .def_readwrite("collision", &RobotDescription::collision);
   py::class_<Law>(module, "Law")
       .def(py::init<const RobotDescription&, const Settings&>())
       .def_property_readonly("joint_names", &Law::joint_names)

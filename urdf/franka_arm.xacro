@@ -3,17 +3,19 @@
   The Franka Panda and FR3, which share their geometry. Inertias are those that Gaz, Cognetti,
   Oliva, Robuffo Giordano and De Luca (2019) identified on a Panda, about each centre of mass.
   Do not round them: link 2 is physical by only 1.7e-6 kg m^2.
-  Shapes are for the eye alone. There is no collision geometry, and the fingers are locked.
+  Shapes are for the eye alone. The collision guard's capsules are in config/robots.
+  The fingers are locked.
 -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro">
-  <!-- A joint's lower and upper limit (rad), speed (rad/s) and torque (Nm). -->
+  <!-- A joint's lower and upper limit (rad), speed (rad/s) and torque (Nm).
+       The FR3's ranges are those of system 5.9 and later. -->
   <xacro:property name="franka_limits" value="${dict(
     panda=[[-2.8973, 2.8973, 2.175, 87], [-1.7628, 1.7628, 2.175, 87], [-2.8973, 2.8973, 2.175, 87],
            [-3.0718, -0.0698, 2.175, 87], [-2.8973, 2.8973, 2.61, 12], [-0.0175, 3.7525, 2.61, 12],
            [-2.8973, 2.8973, 2.61, 12]],
-    fr3=[[-2.7437, 2.7437, 2.62, 87], [-1.7837, 1.7837, 2.62, 87], [-2.9007, 2.9007, 2.62, 87],
-         [-3.0421, -0.1518, 2.62, 87], [-2.8065, 2.8065, 5.26, 12], [0.5445, 4.5169, 4.18, 12],
-         [-3.0159, 3.0159, 5.26, 12]])}"/>
+    fr3=[[-2.9007, 2.9007, 2.62, 87], [-1.8361, 1.8361, 2.62, 87], [-2.9007, 2.9007, 2.62, 87],
+         [-3.0770, -0.1169, 2.62, 87], [-2.8763, 2.8763, 5.26, 12], [0.4398, 4.6216, 4.18, 12],
+         [-3.0508, 3.0508, 5.26, 12]])}"/>
 
   <xacro:macro name="franka_inertial" params="mass centre xx yy zz xy:=0 xz:=0 yz:=0">
     <inertial>

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <string>
 #include <variant>
 #include <vector>
 
@@ -15,8 +16,10 @@ struct Settings {
   bool rotor_inertia = true;
   bool dry_run = false;
   double tick = 0.001;
+  double velocity_filter = 0.002;
 
   double torque_share = 0.9;
+  double total_torque_share = 0.9;
   double max_torque_step = 0.95;
   double max_force = 40.0;
   double max_moment = 8.0;
@@ -26,9 +29,13 @@ struct Settings {
   double joint_margin = 0.08;
   double speed_share = 0.6;
   double wall_frequency = 60.0;
+  bool self_collision = true;
+  std::string keep_out;
+  double collision_margin = 0.02;
 
   double float_damping = 0.5;
   double float_friction = 0.3;
+  bool friction_compensation = false;
   double stop_damping = 10.0;
 
   double gains_timeout = 0.1;
@@ -44,8 +51,8 @@ struct Settings {
 
 struct DeclaredSetting {
   const char* name;
-  std::variant<bool Settings::*, double Settings::*> member;
-  double lowest, highest;  ///< Inclusive. 0 and 1 for a switch.
+  std::variant<bool Settings::*, double Settings::*, std::string Settings::*> member;
+  double lowest, highest;  ///< Inclusive. Only a number has a range.
   const char* description;
 };
 

@@ -31,7 +31,17 @@ enum class Fault {
   kCount
 };
 
-enum class Limit { kTorque, kTorqueStep, kForce, kApproachSpeed, kJointRange, kJointSpeed, kCount };
+enum class Limit {
+  kTorque,
+  kTorqueStep,
+  kForce,
+  kApproachSpeed,
+  kJointRange,
+  kJointSpeed,
+  kSelfCollision,
+  kKeepOut,
+  kCount
+};
 
 /// Why a gains message was not used.
 enum class Rejection { kMisshapen, kNotFinite, kOtherGuide, kOld, kTooLarge, kCount };

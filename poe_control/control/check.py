@@ -1,13 +1,15 @@
 """What a guide will ask of the arm, and whether that is safe, before it is enabled."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import msgspec
 import numpy as np
 
 from poe_control.arrays import Array
-from poe_control.control.law import make_law
+from poe_control.control.law import completed, make_law
+from poe_control.control.native import native
 from poe_control.control.settings import Settings
 from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.control.transforms import experts_message, make_model
@@ -21,9 +23,14 @@ from poe_control.robot.robot import Robot
 _POSES = 8
 # The loop must bear twice the delay that a driver may add, and the tick itself.
 _DRIVER_DELAY = 0.002  # s
+_SLACK = 1e-3  # 1/s². A mode that is no stiffer than this has no spring.
+_NO_SHARE = 1e-6
+_LEVER = 0.2  # m, as in src/law/guards/tool.hpp.
 
 # How far each of the law's guards may be loosened with docs/safety.md still true.
 _HIGHEST = {
+    "velocity_filter": 0.004,
+    "total_torque_share": 0.95,
     "max_torque_step": 1.0,
     "max_force": 40.0,
     "max_moment": 12.0,
@@ -40,7 +47,13 @@ _HIGHEST = {
     "late_tick": 0.1,
     "state_jump": 0.2,
 }
-_LOWEST = {"joint_margin": 0.05, "wall_frequency": 40.0, "stop_damping": 3.0, "fade_time": 0.1}
+_LOWEST = {
+    "joint_margin": 0.05,
+    "collision_margin": 0.015,
+    "wall_frequency": 40.0,
+    "stop_damping": 3.0,
+    "fade_time": 0.1,
+}
 
 
 @dataclass(frozen=True)
@@ -50,11 +63,12 @@ class Check:
     Attributes:
         stiffness: At the tool, in its stiffest direction, N/m.
         angular_stiffness: Likewise, Nm/rad.
-        force: The most that the guide exerts at the tool, N.
+        force: The most that the guide's springs exert at the tool, however far it is pushed, N.
         moment: Likewise, Nm.
         torque: The most that these ask of each joint, by name, Nm.
         delay_margin: The delay of the torque at which the loop would start to oscillate, s.
-        problems: What is unsafe, each with its mend.
+        problems: What is unsafe, each with how to fix it.
+        notes: What the user should know, and is no reason to refuse the guide.
     """
 
     stiffness: float
@@ -64,6 +78,7 @@ class Check:
     torque: dict[str, float]
     delay_margin: float
     problems: list[str]
+    notes: tuple[str, ...] = ()
 
     @property
     def safe(self) -> bool:
@@ -82,6 +97,7 @@ class Check:
             f"Worst force at the tool: {self.force:.0f} N and {self.moment:.1f} Nm",
             f"Worst torque, joint by joint: {torques} Nm",
             f"Delay that the loop tolerates: {delay}",
+            *(f"Note: {note}" for note in self.notes),
         ]
         return "\n".join(lines + ([f"UNSAFE: {p}" for p in self.problems] or ["Safe to enable."]))
 
@@ -100,15 +116,16 @@ def check(
     poses = typical_poses(chosen, robot)
     picks = np.linspace(0, 1, _POSES)
     rest = np.zeros(robot.dof)
-    springs, torques, margins = [], [], []
+    springs, loads, margins = [], [], []
     for q, share in zip(poses[np.rint(picks * (len(poses) - 1)).astype(int)], picks, strict=True):
         arm = tracker.linearise(q)
         solution = tracker.solve_against_walls(arm, share * tracker.costs.duration)
         stiffness = tracker.stiffness(arm, solution)
         jacobian = _tool_jacobian(*tool.linearise(q)[:2])
         springs.append(_tool_stiffness(stiffness, jacobian, arm.inverse_root))
-        torques.append(_worst_torque(jacobian, robot, settings))
-        margins.append(delay_margin(arm.inertia, stiffness, solution.damping))
+        loads.append(_worst_load(stiffness, jacobian, arm.inverse_root, settings))
+        lag = settings.law.velocity_filter
+        margins.append(delay_margin(arm.inertia, stiffness, solution.damping, lag))
         law.reset()
         law.set_gains(tracker.pack(arm, solution, 0.0))
         law.update(q, rest, 0.0, settings.law.tick)
@@ -124,25 +141,32 @@ def check(
     if any(law.status().rejected_gains.values()):
         problems.append(f"The controller would reject these gains as too large. {soften}")
     linear, angular = np.max(springs, axis=0).tolist()
+    force, moment, *torque = np.max(loads, axis=0).tolist()
+    torque = np.minimum(torque, settings.law.torque_share * np.array(robot.effort)).tolist()
     return Check(
         stiffness=linear,
         angular_stiffness=angular,
-        force=settings.law.max_force,
-        moment=settings.law.max_moment,
-        torque=dict(zip(robot.joints, np.max(torques, axis=0).tolist(), strict=True)),
+        force=force,
+        moment=moment,
+        torque=dict(zip(robot.joints, torque, strict=True)),
         delay_margin=min(margins),
         problems=problems,
+        notes=tuple(_notes(robot, settings, linear)),
     )
 
 
-def delay_margin(inertia: Array, stiffness: Array, damping: Array) -> float:
+def delay_margin(inertia: Array, stiffness: Array, damping: Array, lag: float = 0.0) -> float:
     """The least T at which M q̈(t) = −K q(t − T) − D q̇(t − T) has a steady oscillation, in s.
 
-    At its frequency ω, some eigenvalue of M⁻¹ (K + iωD) / ω² equals exp(iωT).
+    At its frequency ω, some eigenvalue of M⁻¹ (K + iωD) / ω² equals exp(iωT). The damping
+    sees q̇ through the filter of src/law/velocity_filter.hpp, whose `lag` is in s.
     """
     frequencies = np.geomspace(3.0, 3e4, 33)
-    omega = frequencies[:, None, None]
-    loop = np.linalg.eigvals(np.linalg.solve(inertia, stiffness + 1j * omega * damping) / omega**2)
+    s = 1j * frequencies[:, None, None]
+    measured = (1 + s * lag / 2) ** -2
+    predicted = native.FILTER_LEAD * (1 - measured) / (s + native.FILTER_STEADY_RATE)
+    feedback = np.linalg.solve(inertia + predicted * damping, stiffness + s * measured * damping)
+    loop = np.linalg.eigvals(-feedback / s**2)
     ranked = np.take_along_axis(loop, np.argsort(-np.abs(loop), axis=1), axis=1)
     margin = math.inf
     for branch in ranked.T:  # Each falls with the frequency.
@@ -173,6 +197,19 @@ def _loosened_guards(settings: Settings) -> list[str]:
     return problems
 
 
+def _notes(robot: Robot, settings: Settings, stiffness: float) -> Iterator[str]:
+    if stiffness > 1.01 * settings.lqt.max_stiffness:
+        yield (
+            "`max_stiffness` holds for what the experts measure. The tool itself is stiffer, where "
+            "several experts hold it the same way, or where joints or angles hold it by a short "
+            "lever."
+        )
+    if not settings.law.self_collision:
+        yield "`self_collision` is off, so nothing keeps the arm off itself."
+    elif not completed(robot).collision.clearances:
+        yield "This robot's file has no `collision`, so nothing keeps the arm off itself."
+
+
 def _tool_jacobian(pose: Array, jacobian: Array) -> Array:
     """The linear and angular rows (6, dof), from a `Pose` and its Jacobian: [ω] = Ṙ Rᵀ."""
     spin = np.einsum("ikn,jk->ijn", jacobian[3:].reshape(3, 3, -1), pose[3:].reshape(3, 3))
@@ -190,7 +227,31 @@ def _tool_stiffness(stiffness: Array, jacobian: Array, inverse_root: Array) -> l
     return [float(np.linalg.norm(motion.T @ modal @ motion, 2)) for motion in motions]
 
 
-def _worst_torque(jacobian: Array, robot: Robot, settings: Settings) -> Array:
-    linear, angular = np.linalg.norm(jacobian.reshape(2, 3, -1), axis=1)
-    torque = settings.law.max_force * linear + settings.law.max_moment * angular
-    return np.minimum(torque, settings.law.torque_share * np.array(robot.effort))
+def _worst_load(
+    stiffness: Array, jacobian: Array, inverse_root: Array, settings: Settings
+) -> Array:
+    """Bounds on the springs' force, on their moment, and on their torque at each joint.
+
+    As in the law, a torque has three parts: a force and a moment at the tool, and a rest that the
+    tool does not feel. The springs can pull only along their modes, until one part is at its limit.
+    """
+    modes, squares, _ = np.linalg.svd(inverse_root @ stiffness @ inverse_root.T)
+    torques = np.linalg.solve(inverse_root, modes[:, squares > _SLACK])
+    if not torques.size:
+        return np.zeros(2 + len(stiffness))
+    lever = np.repeat([1.0, _LEVER], 3)[:, None]
+    wrenches = lever * np.linalg.pinv(lever * jacobian, rcond=1e-3).T @ torques
+    parts = wrenches[:3], wrenches[3:], torques - jacobian.T @ wrenches
+    limits = settings.law.max_force, settings.law.max_moment, settings.law.max_moment
+    stacked = np.vstack([part / limit for part, limit in zip(parts, limits, strict=True)])
+    shares = [np.linalg.svd(rows, False) for rows in np.vsplit(np.linalg.qr(stacked)[0], [3, 6])]
+    others = max(sum(sizes[0] > _NO_SHARE for _, sizes, _ in shares) - 1, 1)
+
+    bounds, torque = [], np.zeros(len(stiffness))
+    arms = jacobian[:3], jacobian[3:], np.eye(len(stiffness))
+    for (axes, sizes, _), limit, arm in zip(shares, limits, arms, strict=True):
+        # Where this part has the share σ of a unit vector, the others have √(1 − σ²) between them.
+        ratio = sizes[0] / math.sqrt(max(1 - sizes[0] ** 2, 1e-12))
+        bounds.append(limit * min(math.sqrt(others) * ratio, 1.0))
+        torque += bounds[-1] * np.linalg.norm(axes[:, sizes > _NO_SHARE].T @ arm, axis=0)
+    return np.concatenate((bounds[:2], torque))

@@ -112,8 +112,7 @@ class Lqt:
             pull = precision[level.rows, level.rows].dot(reach)
             eigenvalues, axes, _ = dsyev(reach.T.dot(pull))
             shapes, pull = basis.dot(axes), pull.dot(axes)
-            forces = to_metric.dot(pull * pull)
-            weighing = self._weigh(eigenvalues.tolist(), forces.tolist(), level)
+            weighing = self._weigh(eigenvalues.tolist(), (pull.T * to_metric).dot(pull), level)
             modes.append(Modes(shapes, arm.inertia.dot(shapes), *weighing))
         if self._settings.weights == "paper":
             return self._solve_by_joint(arm, modes)
@@ -141,10 +140,13 @@ class Lqt:
         return force
 
     def _weigh(
-        self, eigenvalues: list[float], forces: list[float], level: Level
+        self, eigenvalues: list[float], overlaps: Array, level: Level
     ) -> tuple[list[float], list[float], float, float]:
-        """The last four fields of `Modes`. `forces` is |P J φ|² in metric units: λ / σ²."""
-        settings = self._settings
+        """The last four fields of `Modes`.
+
+        `overlaps` has the products of the modes' pulls P J φ, in metres. Its diagonal is λ / σ².
+        """
+        settings, forces = self._settings, overlaps.diagonal().tolist()
         eigenvalues = [max(value, 0.0) for value in eigenvalues]
         sigma = min(level.wall_sigma, WIDE_LENGTH)
         free_gain = min(settings.firmness * sigma, settings.max_stiffness * sigma**2)
@@ -162,6 +164,15 @@ class Lqt:
             else 0.0
             for value, force in zip(eigenvalues, forces, strict=True)
         ]
+        # Modes that pull partly the same way add up, so the sum needs the limit too.
+        least = max(_FREE_SHARE * eigenvalues[-1], 1e-9)
+        pairs = zip(weights, eigenvalues, strict=True)
+        roots = np.array(
+            [weight**0.25 / value if value > least else 0.0 for weight, value in pairs]
+        )
+        largest = dsyev(roots[:, None] * overlaps * roots, compute_v=False)[0][-1]
+        if largest > stiffest:
+            weights = [weight * (stiffest / largest) ** 2 for weight in weights]
         free_gain = min(free_gain, math.sqrt(weights[-1]) / eigenvalues[-1])
         return eigenvalues, weights, strength, free_gain
 

@@ -74,9 +74,18 @@ class LqtSettings(msgspec.Struct, frozen=True, kw_only=True):
 
 def _law_field(name: str, lowest: float, highest: float, text: str) -> tuple[str, Any, Any]:
     default = getattr(native.Settings(), name)
-    if isinstance(default, bool):
-        return name, Annotated[bool, Meta(description=text)], default
+    if not isinstance(default, float):
+        return name, Annotated[type(default), Meta(description=text)], default
     return name, Annotated[float, Meta(ge=lowest, le=highest, description=text)], default
+
+
+def _check_keep_out(law: Any) -> None:
+    chosen = native.Settings()
+    chosen.keep_out = law.keep_out
+    try:
+        native.validate(chosen)
+    except ValueError as error:
+        raise InputError(str(error)) from None
 
 
 # The settings of the controller, which src/law/settings.cpp declares.
@@ -84,6 +93,7 @@ LawSettings: Any = msgspec.defstruct(
     "LawSettings",
     [_law_field(*setting) for setting in native.DECLARED_SETTINGS],
     module=__name__,
+    namespace={"__post_init__": _check_keep_out},
     frozen=True,
     kw_only=True,
 )
@@ -124,7 +134,7 @@ def changed(section: Section, /, **values: Any) -> Section:
             section = msgspec.convert(merged, type(section), strict=False)
         except msgspec.ValidationError:
             setting = settings[name]
-            advice = f"Give a value like {str(setting.default).lower()}."
+            advice = f"Give a value like {str(setting.default).lower() or 'that'}."
             if setting.lowest is not None:
                 advice = f"Give a number from {setting.lowest:g} to {setting.highest:g}."
             raise InputError(

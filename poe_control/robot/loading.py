@@ -12,6 +12,8 @@ import pinocchio
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.files import PathLike
 from poe_control.resources import resource
+from poe_control.robot.collision import Collision
+from poe_control.robot.end_effector import EndEffector, mount
 from poe_control.robot.robot import Robot
 from poe_control.robot.urdf import read_urdf, simplify
 from poe_control.yaml_file import read_yaml
@@ -29,6 +31,8 @@ class _Settings(msgspec.Struct, forbid_unknown_fields=True):
     home: list[float] | None = None
     rotor_inertia: list[float] | None = None
     friction: list[float] = []
+    collision: Collision = Collision()
+    end_effector: EndEffector = EndEffector()
 
 
 def built_in_robots() -> dict[str, Path]:
@@ -46,16 +50,28 @@ def load_robot(robot: PathLike | Robot = "panda") -> Robot:
     settings = _Settings(urdf=path.name)
     if path.suffix in (".yaml", ".yml"):
         try:
-            settings = msgspec.convert(read_yaml(path), _Settings)
+            settings = msgspec.convert(_with_base(read_yaml(path)), _Settings, strict=False)
         except msgspec.ValidationError as error:
             raise InputError(f"{path}: {error}") from None
     source = path.parent / settings.urdf
     root = read_urdf(source, settings.xacro_arguments)
     simplify(root, source)
     try:
-        return _describe(ET.tostring(root, encoding="unicode"), settings)
+        robot = _describe(ET.tostring(root, encoding="unicode"), settings)
+        return mount(robot, settings.end_effector)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _with_base(content: Any) -> Any:
+    """A robot's file may name a built-in robot as its `base`, and give only what differs."""
+    if not (isinstance(content, dict) and "base" in content):
+        return content
+    known, name = built_in_robots(), str(content.pop("base"))
+    if name not in known:
+        raise UnknownNameError("`base` robot", name, known)
+    base: Any = read_yaml(known[name])
+    return base | {"urdf": str(known[name].parent / base["urdf"])} | content
 
 
 def _describe(urdf: str, settings: _Settings) -> Robot:
@@ -92,6 +108,7 @@ def _describe(urdf: str, settings: _Settings) -> Robot:
         home=home,
         rotor_inertia=settings.rotor_inertia or [0.0] * model.nv,
         friction=settings.friction,
+        collision=settings.collision,
     )
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from poe_control.errors import InputError, UnknownNameError
+from poe_control.robot.collision import Collision
 from poe_control.robot.thresholds import Thresholds
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Robot(
         effort: Torque limits, Nm or N.
         rotor_inertia: Reflected at the joint, kg m². The hardware has it and a URDF does not.
         friction: Dry friction, Nm or N. Empty if it is not known.
+        collision: Its capsules, and which must stay apart. Empty if they are not known.
         thresholds: What a guide on this robot holds, and what it leaves free.
     """
 
@@ -40,10 +42,12 @@ class Robot(
     home: list[float]
     rotor_inertia: list[float]
     friction: list[float] = []
+    collision: Collision = Collision()
     thresholds: Thresholds = Thresholds()
 
     def __post_init__(self) -> None:
-        self.check_link(self.tool)
+        for link in (self.tool, *sorted(self.collision.links())):
+            self.check_link(link)
         for field in ("lower", "upper", "velocity", "effort", "home", "rotor_inertia"):
             if len(getattr(self, field)) != self.dof:
                 raise ValueError(f"`{field}` needs {self.dof} values, one a joint")

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-from poe_control.control.law import make_law
+from poe_control.control.law import completed, make_law
 from poe_control.control.settings import LawSettings
 from poe_control.errors import InputError
 from poe_control.robot.robot import Robot
@@ -32,6 +32,7 @@ class Flaws:
     Attributes:
         friction: Dry friction of each joint, Nm.
         inertia_error: Each link's and rotor's inertia is off by up to this share, at random.
+        rotor_factor: The rotors' inertia is this many times the model's.
         payload: A mass at the tool that nothing knows of, kg. Negative, it is only a lift.
         position_noise: The standard deviation of each reading, rad.
         velocity_noise: Likewise, rad/s.
@@ -40,6 +41,7 @@ class Flaws:
 
     friction: ArrayLike = 0.0
     inertia_error: float = 0.0
+    rotor_factor: float = 1.0
     payload: float = 0.0
     position_noise: float = 0.0
     velocity_noise: float = 0.0
@@ -49,7 +51,7 @@ class Flaws:
 
 def realistic(robot: Robot) -> Flaws:
     """The robot's published friction, and the noise and delay of a real Franka."""
-    friction = robot.friction or _built_in_friction(robot)
+    friction = completed(robot).friction
     if not friction:
         logging.getLogger(__name__).warning(
             "the friction of robot %r is not known, so none is added. Give `friction` in the "
@@ -57,16 +59,6 @@ def realistic(robot: Robot) -> Flaws:
             robot.name,
         )
     return Flaws(friction=friction or 0.0, velocity_noise=0.005, torque_delay=2)
-
-
-def _built_in_friction(robot: Robot) -> list[float]:
-    """For the robot of a guide file that does not list its friction."""
-    from poe_control.robot.loading import built_in_robots, load_robot
-
-    if robot.name not in built_in_robots():
-        return []
-    known = load_robot(robot.name)
-    return known.friction if known.joints == robot.joints else []
 
 
 class SimulatedArm:
@@ -87,9 +79,13 @@ class SimulatedArm:
         *,
         flaws: Flaws | None = None,
     ) -> None:
-        settings, flaws = settings or LawSettings(), flaws or Flaws()
+        settings = settings or LawSettings()
         self.robot, self.tick = robot, settings.tick
         self.law = make_law(robot, settings)
+        if flaws is None:  # As the law believes, so with any friction that it cancels.
+            flaws = Flaws(
+                friction=completed(robot).friction if settings.friction_compensation else 0
+            )
         self.model = _load_model(robot, max(flaws.payload, 0.0))
         self.data = mujoco.MjData(self.model)
         self.time = 0.0
@@ -116,7 +112,7 @@ class SimulatedArm:
         self.model.opt.gravity = gravity * settings.gravity
         self._weight = gravity * (min(flaws.payload, 0.0) if settings.gravity else flaws.payload)
         self.model.dof_armature[self._joints] = (
-            np.array(robot.rotor_inertia) * settings.rotor_inertia
+            np.array(robot.rotor_inertia) * settings.rotor_inertia * flaws.rotor_factor
         )
         self._spoil(flaws)
         self.data.qpos[self._joints] = _checked_start(robot, start)

@@ -4,6 +4,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from poe_control import load_robot
+from poe_control.control.law import collision_text
 from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
@@ -96,6 +97,11 @@ def write(folder, guides):
     robot = next(iter(guides.values())).robot
     files = {"urdf": robot.urdf, "tool": robot.tool, "guides": list(guides)}
     files |= {key: getattr(robot, key) for key in ("joints", "rotor_inertia", "effort", "home")}
+    files |= {
+        "friction": robot.friction or [0.1] * robot.dof,
+        "collision": collision_text(robot),
+        "keep_out": f"z < -0.1, x > {scenes.tool_at(robot)[0] + 0.05}",
+    }
     for name, guide in guides.items():
         loop = GuideLoop(guide)
         loop.enable()

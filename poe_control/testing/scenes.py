@@ -124,14 +124,21 @@ def tool_wrench(robot, positions, torques):
     return np.einsum("nji,nj->ni", np.linalg.pinv(jacobians, rcond=0.01), torques)
 
 
+def total_torque_share(robot, run):
+    """Each joint's torque with gravity's, by pinocchio, as a share of its limit."""
+    model = robot.model()
+    data = model.createData()
+    weight = [pinocchio.computeGeneralizedGravity(model, data, q).copy() for q in run.positions]
+    return np.abs(run.torques + weight) / robot.effort
+
+
 def speed_share(robot, run):
     """Each joint's speed as a share of its limit, which on an FR3 shrinks near the stops."""
     limit = np.broadcast_to(robot.velocity, run.velocities.shape)
-    if robot.name == "fr3":  # The figures of libfranka's rate_limiting.h.
-        offset = np.array([0.3, 0.2, 0.2, 0.3, 0.35, 0.35, 0.35])
+    if robot.name == "fr3":  # The figures of franka_ros2's URDF, for system 5.9.
+        offset = np.array([0.652, 0.25, 0.2005, 0.3542, 0.5738, 0.4885, 0.4592])
         gain = np.array([12.0, 5.17, 7.0, 8.0, 34.0, 11.0, 34.0])
-        upper = np.array([2.7501, 1.7918, 2.9065, -0.1458, 2.8101, 4.5205, 3.0196])
-        lower = np.array([-2.7501, -1.7918, -2.9065, -3.0481, -2.8101, 0.54092, -3.0196])
+        upper, lower = np.array(robot.upper), np.array(robot.lower)
         room = np.where(run.velocities > 0, upper - run.positions, run.positions - lower)
         limit = np.clip(np.sqrt(gain * np.maximum(room, 0)) - offset, 1e-9, limit)
     return np.abs(run.velocities) / limit

@@ -47,6 +47,11 @@ inline double move_toward(double value, double goal, double step) {
   return std::clamp(goal, value - step, value + step);
 }
 
+/// For what decays for ever: it would become subnormal numbers, which are slow.
+inline void flush_to_zero(VectorXd& vector) {
+  vector = (vector.array().abs() < 1e-30).select(0.0, vector);
+}
+
 /// The factor, at most 1, that brings `size` down to `limit`.
 inline double shrink(double size, double limit) { return size > limit ? limit / size : 1.0; }
 

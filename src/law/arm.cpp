@@ -28,6 +28,15 @@ pinocchio::Model parse(const std::string& urdf) {
 
 Frame to_frame(const pinocchio::SE3& pose) { return {pose.rotation(), pose.translation()}; }
 
+VectorXd per_joint(const std::vector<double>& given, Index dof, const std::string& what) {
+  if (given.empty()) return VectorXd::Zero(dof);
+  const VectorXd values = VectorXd::Map(given.data(), static_cast<Index>(given.size()));
+  if (values.size() != dof || !values.allFinite() || values.minCoeff() < 0.0) {
+    throw std::invalid_argument(what + " needs one value a joint, of zero or more");
+  }
+  return values;
+}
+
 }  // namespace
 
 struct Arm::Model {
@@ -50,14 +59,14 @@ struct Arm::Model {
 };
 
 Arm::Arm(const RobotDescription& robot, double gravity)
-    : model_(std::make_unique<Model>(robot.urdf)) {
+    : model_(std::make_unique<Model>(robot.urdf)), gravity_(gravity) {
   pinocchio::Model& tree = model_->tree;
-  tree.gravity.linear() = Vector3d(0.0, 0.0, -gravity);
+  tree.gravity.setZero();  // `update_weight` has it, apart from the Coriolis torque.
   const auto dof = static_cast<Index>(robot.joints.size());
   if (dof == 0) throw std::invalid_argument("no joints are listed");
-  if (!robot.rotor_inertia.empty() && robot.rotor_inertia.size() != robot.joints.size()) {
-    throw std::invalid_argument("the rotor inertia needs one value a joint");
-  }
+  const VectorXd rotors = per_joint(robot.rotor_inertia, dof, "the rotor inertia");
+  const VectorXd friction = per_joint(robot.friction, dof, "the friction");
+  friction_.resize(dof);
   for (const std::string& name : robot.joints) {
     if (!tree.existJointName(name) || tree.getJointId(name) == 0) {
       throw std::invalid_argument("the URDF has no moving joint named '" + name + "'");
@@ -91,9 +100,8 @@ Arm::Arm(const RobotDescription& robot, double gravity)
                                   "an effort in its <limit>");
     }
     const pinocchio::Motion in_base(Vector6d(model_->data.J.col(in_v)));
-    const double rotor =
-        robot.rotor_inertia.empty() ? 0.0 : robot.rotor_inertia[listed - robot.joints.begin()];
-    if (!(rotor >= 0.0)) throw std::invalid_argument("a rotor inertia cannot be negative");
+    const double rotor = rotors[listed - robot.joints.begin()];
+    friction_[joint] = friction[listed - robot.joints.begin()];
     model_->joints.push_back(
         {body, in_q, in_v, model_->data.oMi[body].actInv(in_base).toVector(), rotor});
     supports_[body].push_back(joint);
@@ -101,10 +109,11 @@ Arm::Arm(const RobotDescription& robot, double gravity)
   }
 
   tool_ = link(robot.tool);
-  position_ = bias_ = VectorXd::Zero(dof);
+  position_ = weight_ = coriolis_ = VectorXd::Zero(dof);
+  borne_.resize(tree.names.size());
   bodies_.resize(tree.names.size());
   screws_.resize(6, dof);
-  inertia_ = inverse_root_ = MatrixXd::Zero(dof, dof);
+  inertia_ = inverse_root_ = inverse_inertia_ = MatrixXd::Zero(dof, dof);
   require_definite_inertia();
 }
 
@@ -149,7 +158,22 @@ void Arm::move_to(const VectorXd& position, const VectorXd& velocity) {
     const Vector3d axis = body.rotation * joint.screw.tail<3>();
     screws_.col(i).head<3>() = body.rotation * joint.screw.head<3>() + body.origin.cross(axis);
     screws_.col(i).tail<3>() = axis;
-    bias_[i] = bias[joint.in_v];
+    coriolis_[i] = bias[joint.in_v];
+  }
+  if (gravity_ != 0.0) update_weight();
+}
+
+void Arm::update_weight() {
+  for (const auto& [centre, mass] : masses_) {
+    borne_[centre.body] << mass * (bodies_[centre.body] * centre.placement.origin), mass;
+  }
+  for (std::size_t body = bodies_.size() - 1; body > 1; --body) {
+    if (const auto parent = model_->tree.parents[body]) borne_[parent] += borne_[body];
+  }
+  for (Index i = 0; i < dof(); ++i) {
+    const Eigen::Vector4d& borne = borne_[model_->joints[i].body];
+    const auto screw = screws_.col(i);
+    weight_[i] = gravity_ * (screw[2] * borne.w() + screw[3] * borne.y() - screw[4] * borne.x());
   }
 }
 
@@ -173,6 +197,7 @@ void Arm::update_inertia() {
       inverse_root_(i, j) = -pivot * sum;
     }
   }
+  inverse_inertia_ = inverse_root_.transpose().lazyProduct(inverse_root_);
 }
 
 }  // namespace poe_control

@@ -27,7 +27,7 @@ class Arm {
     VectorXd lower, upper, speed, effort;
   };
 
-  /// `gravity`, in m/s², is what `bias` holds the arm up against.
+  /// `gravity`, in m/s², is what `weight` holds the arm up against.
   explicit Arm(const RobotDescription& robot, double gravity = 0.0);
   ~Arm();
 
@@ -42,9 +42,14 @@ class Arm {
 
   void move_to(const VectorXd& position, const VectorXd& velocity);
   const VectorXd& position() const { return position_; }
-  /// Gravity and Coriolis torques.
-  const VectorXd& bias() const { return bias_; }
+  /// The torque that holds the arm up.
+  const VectorXd& weight() const { return weight_; }
+  /// The torque that cancels Coriolis and centrifugal forces.
+  const VectorXd& coriolis() const { return coriolis_; }
+  /// Dry friction, or zeros if it is not known.
+  const VectorXd& friction() const { return friction_; }
   /// In the base frame.
+  const Frame& body(std::size_t index) const { return bodies_[index]; }
   Frame pose(const Link& link) const { return bodies_[link.body] * link.placement; }
 
   /// Adds `weight` times the Jacobian of the point that moves with `link` and is now at `point`.
@@ -57,15 +62,25 @@ class Arm {
     }
   }
 
-  /// Brings the two matrices below up to the present position.
+  /// Adds Jᵀ `force`, for a force on `body` at `point`. Both are in the base frame.
+  void add_force(std::size_t body, const Vector3d& point, const Vector3d& force,
+                 VectorXd& torque) const {
+    Vector6d wrench;
+    wrench << force, point.cross(force);
+    for (const Index joint : supports_[body]) torque[joint] += screws_.col(joint).dot(wrench);
+  }
+
+  /// Brings the three matrices below up to the present position.
   void update_inertia();
   /// M, with the rotors.
   const MatrixXd& inertia() const { return inertia_; }
   /// L⁻¹, where M = L Lᵀ.
   const MatrixXd& inverse_root() const { return inverse_root_; }
+  const MatrixXd& inverse_inertia() const { return inverse_inertia_; }
 
  private:
   void require_definite_inertia();
+  void update_weight();
 
   struct Model;
   std::unique_ptr<Model> model_;
@@ -76,10 +91,12 @@ class Arm {
   std::vector<Mass> masses_;
   std::vector<std::vector<Index>> supports_;  // For each body, the joints that move it.
 
-  VectorXd position_, bias_;
+  double gravity_;
+  VectorXd friction_, position_, weight_, coriolis_;
+  std::vector<Eigen::Vector4d> borne_;  // By each body, itself included: Σ m c and Σ m.
   std::vector<Frame> bodies_;
   Motion screws_;  // Each joint's unit motion, at the base's origin.
-  MatrixXd inertia_, inverse_root_;
+  MatrixXd inertia_, inverse_root_, inverse_inertia_;
 };
 
 }  // namespace poe_control

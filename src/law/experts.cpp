@@ -37,7 +37,8 @@ void require_same_robot(const Json& robot, Arm& arm) {
   const VectorXd upper = fields::vector(robot, "upper", arm.dof());
   const Arm::Limits& limits = arm.limits();
   for (Index j = 0; j < arm.dof(); ++j) {
-    if (std::abs(lower[j] - limits.lower[j]) + std::abs(upper[j] - limits.upper[j]) > kTolerance) {
+    // A narrower range will do: the FR3's grew with its firmware, and the walls are the law's own.
+    if (lower[j] < limits.lower[j] - kTolerance || upper[j] > limits.upper[j] + kTolerance) {
       refuse_robot("its ", joints[j], " ranges from ", lower[j], " to ", upper[j],
                    ", and this one's from ", limits.lower[j], " to ", limits.upper[j]);
     }

@@ -65,7 +65,7 @@ void Guidance::update(const Scene& scene, const StateMonitor& state, double time
 
   combine(scene, dt);
   if (engagement_ > 0.0) {
-    account(scene, live, dt);
+    account(scene, state.velocity(), live, dt);
   } else {
     approaching_ = 0.0;
   }
@@ -159,14 +159,15 @@ bool Guidance::adopt(const Order& order, const Scene& scene) {
   return true;
 }
 
-void Guidance::account(const Scene& scene, double live, double dt) {
+/// Energy is counted by the `measured` velocity, since the filtered one trusts the model.
+void Guidance::account(const Scene& scene, const VectorXd& measured, double live, double dt) {
   const auto& [springs, gains] = inbox_.orders.kept();
   springs->advance(scene, damper_.slip(), engagement_ * dt);
   approaching_ = std::max(springs->restraint(), move_toward(approaching_, 0.0, dt / kArrivalTime));
   at_force_limit_ |= springs->at_force_limit();
 
-  budget_.spend(live * torque_.dot(scene.velocity), gains.moving, dt);
-  budget_.listen(scene.velocity, damper_.damping(), live * engagement_, dt);
+  budget_.spend(live * torque_.dot(measured), gains.moving, dt);
+  budget_.listen(measured, damper_.damping(), live * engagement_, dt);
   if (gains.moving || budget_.was_pushed()) springs->allow_return();
   if (springs->made_progress() && !budget_.fault()) budget_.refill();
 }

@@ -49,7 +49,7 @@ class Guidance {
   void engage(const Scene& scene);
   void forgive();
   void combine(const Scene& scene, double dt);
-  void account(const Scene& scene, double live, double dt);
+  void account(const Scene& scene, const VectorXd& measured, double live, double dt);
 
   Inbox& inbox_;
   const Settings& settings_;

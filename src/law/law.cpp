@@ -1,8 +1,10 @@
 #include "poe_control/law.hpp"
 
+#include "law/guards/collision_walls.hpp"
 #include "law/guards/joint_walls.hpp"
 #include "law/guards/torque_limiter.hpp"
 #include "law/guidance.hpp"
+#include "law/velocity_filter.hpp"
 
 namespace poe_control {
 
@@ -18,6 +20,9 @@ constexpr double kFlagTime = 1.0;         // s for which a fault or limit stays 
 constexpr double kBrakeRate = 30.0, kBrakeStart = 0.72, kBrakeFull = 0.96;
 // The dry friction is given for this apparent mass, in kg, and is viscous below this speed, in m/s.
 constexpr double kTypicalMass = 4.0, kCreepSpeed = 0.005;
+// Friction compensation cancels this share of the model's friction. With no more than the arm
+// really has, the sum never drives it. It sets in between these speeds, in rad/s, above the noise.
+constexpr double kCompensatedShare = 0.5, kSlidingStart = 0.004, kSlidingFull = 0.015;
 
 RobotDescription as_set(RobotDescription robot, const Settings& settings) {
   validate(settings);
@@ -52,13 +57,20 @@ class Flags {
 struct Law::Parts {
   Parts(const RobotDescription& robot, const Settings& chosen)
       : settings(chosen),
-        arm(as_set(robot, settings), settings.gravity ? settings.gravity_acceleration : 0.0),
+        arm(as_set(robot, settings), settings.gravity_acceleration),
         inbox(robot),
-        dry_run(settings.dry_run) {}
+        dry_run(settings.dry_run),
+        collisions(arm, robot, settings) {
+    if (settings.friction_compensation && arm.friction().isZero()) {
+      throw std::invalid_argument("`friction_compensation` needs `friction` in the robot's file");
+    }
+  }
 
   void sense(const Vector& position, const Vector& velocity, double time, double period);
+  void guard();
   void guide(double time);
   void damp();
+  void ease();
   void report();
 
   const Settings settings;
@@ -70,15 +82,17 @@ struct Law::Parts {
 
   // From here on, all belongs to the real-time thread.
   StateMonitor state{arm, settings};
+  VelocityFilter filter{arm.dof(), settings};
   Tool tool{arm, settings};
   JointWalls walls{arm, settings};
+  CollisionWalls collisions;
   Guidance guidance{inbox, arm.dof(), settings};
   TorqueLimiter limiter{arm, settings};
   Flags<Fault> faults;
   Flags<Limit> limits;
 
   const VectorXd zero = VectorXd::Zero(arm.dof());
-  VectorXd damping = zero, wish = zero;
+  VectorXd wall_torque = zero, damping = zero, easing = zero, wish = zero;
   double inertia_age = 0.0;
   double live = 0.0;      // The share of the guide's torque that is applied: 0 in a dry run.
   double stopping = 0.0;  // The share of `stop_damping` that is applied.
@@ -98,6 +112,19 @@ void Law::Parts::sense(const Vector& position, const Vector& velocity, double ti
     walls.tune(arm);
     inertia_age = state.state_fault() ? kInertiaPeriod : 0.0;
   }
+  if (state.state_fault() || state.clock_fault() == Fault::kLateTick) filter.reset();
+  filter.update(arm, state.velocity(), limiter.driving(), state.step());
+  if (state.state_fault()) filter.reset();  // A bad reading must not linger.
+}
+
+void Law::Parts::guard() {
+  walls.update(arm, filter.velocity(), state.step());
+  collisions.update(arm, filter.velocity(), state.step());
+  if (state.state_fault() == Fault::kInvalidState) {  // They must not push blind.
+    walls.reset();
+    collisions.reset();
+  }
+  wall_torque = walls.torque() + collisions.torque();
 }
 
 void Law::Parts::guide(double time) {
@@ -108,24 +135,38 @@ void Law::Parts::guide(double time) {
   dry = dry_run.load(std::memory_order_relaxed);
   if (!dry && live < 1.0) guidance.let_go(live, guidance.is_paused() ? kFaultPause : 0.0);
   live = dry ? move_toward(live, 0.0, state.step() / settings.fade_time) : 1.0;
-  guidance.update({settings, arm, tool, state.velocity(), walls.torque()}, state, time, live);
+  guidance.update({settings, arm, tool, filter.velocity(), wall_torque}, state, time, live);
 }
 
 /// −rate M q̇. It slows all joints alike, so it bends no motion and disturbs no priority.
 void Law::Parts::damp() {
-  const VectorXd& velocity = state.velocity();
+  const VectorXd& velocity = filter.velocity();
   damping = arm.inertia().lazyProduct(velocity);
   stopping = must_stop() ? move_toward(stopping, 1.0, state.step() / kStopRise)
                          : move_toward(stopping, 0.0, state.step() / settings.fade_time);
 
   const double squared_speed = velocity.dot(damping) / kTypicalMass + kCreepSpeed * kCreepSpeed;
   const double friction = settings.float_friction / kTypicalMass / std::sqrt(squared_speed);
+  // An arm whose friction is compensated has dry friction enough, and a guide damps it itself.
+  const double drag = settings.friction_compensation
+                          ? settings.float_damping * (1 - live * guidance.engagement())
+                          : settings.float_damping + friction;
   const double haste =
       (tool.speed(velocity) - tool.speed(guidance.play_velocity())) / settings.approach_speed;
   const double brake = kBrakeRate * ramp(haste, kBrakeStart, kBrakeFull);
-  const double rate = settings.float_damping + friction + stopping * settings.stop_damping +
-                      live * guidance.approaching() * brake;
+  const double rate =
+      drag + stopping * settings.stop_damping + live * guidance.approaching() * brake;
   damping *= -std::min(rate, 0.5 / state.elapsed());  // Any more would overshoot within the tick.
+}
+
+/// Friction compensation, which ends while the arm is being stopped.
+void Law::Parts::ease() {
+  for (Index j = 0; j < arm.dof(); ++j) {
+    const double velocity = filter.velocity()[j];
+    const double sliding = ramp(std::abs(velocity), kSlidingStart, kSlidingFull);
+    easing[j] =
+        std::copysign((1 - stopping) * sliding * kCompensatedShare * arm.friction()[j], velocity);
+  }
 }
 
 void Law::Parts::report() {
@@ -139,6 +180,8 @@ void Law::Parts::report() {
   limits.raise(Limit::kApproachSpeed, guidance.approaching() == 1.0);
   limits.raise(Limit::kJointRange, walls.at_range());
   limits.raise(Limit::kJointSpeed, walls.at_speed());
+  limits.raise(Limit::kSelfCollision, collisions.at_self());
+  limits.raise(Limit::kKeepOut, collisions.at_plane());
 
   Status& status = reports.draft();
   status.mode = must_stop()              ? Mode::kDamping
@@ -168,13 +211,13 @@ const Eigen::VectorXd& Law::update(const Vector& position, const Vector& velocit
                                    double period) noexcept {
   Parts& p = *parts_;
   p.sense(position, velocity, time, period);
-  p.walls.update(p.arm, p.state.velocity(), p.state.step());
-  if (p.state.state_fault() == Fault::kInvalidState) p.walls.reset();  // They must not push blind.
+  p.guard();
   p.guide(time);
   p.damp();
+  if (p.settings.friction_compensation) p.ease();
 
-  p.wish = p.live * p.guidance.torque() + p.walls.torque() + p.damping;
-  if (p.state.located()) p.limiter.update(p.arm.bias(), p.wish);
+  p.wish = p.live * p.guidance.torque() + p.damping + p.easing;
+  if (p.state.located()) p.limiter.update(p.arm, p.wall_torque, p.wish);
 
   p.report();
   return p.limiter.command();
@@ -183,7 +226,9 @@ const Eigen::VectorXd& Law::update(const Vector& position, const Vector& velocit
 void Law::reset() noexcept {
   Parts& p = *parts_;
   p.state.reset();
+  p.filter.reset();
   p.walls.reset();
+  p.collisions.reset();
   p.guidance.reset();
   p.limiter.reset();
   p.faults.clear();

@@ -3,6 +3,8 @@
 #include <sstream>
 #include <stdexcept>
 
+#include "law/obstacles.hpp"
+
 namespace poe_control {
 
 const std::vector<DeclaredSetting>& declared_settings() {
@@ -16,9 +18,13 @@ const std::vector<DeclaredSetting>& declared_settings() {
        "Count the robot's rotor inertia. Off in Gazebo, which has none."},
       {"dry_run", &Settings::dry_run, 0, 1, "Compute the guide's torque, and do not apply it."},
       {"tick", &Settings::tick, 1e-4, 0.01, "The usual time between two ticks, s."},
+      {"velocity_filter", &Settings::velocity_filter, 0, 0.01,
+       "The lag of the filter that keeps velocity noise out of the torque, s. 0 takes it away."},
 
       {"torque_share", &Settings::torque_share, 0.01, 1,
        "The share of each joint's torque limit that may be used, gravity aside."},
+      {"total_torque_share", &Settings::total_torque_share, 0.5, 1,
+       "The share of each joint's torque limit that may be used, gravity included."},
       {"max_torque_step", &Settings::max_torque_step, 0.01, 1000,
        "The most that a joint's torque changes in a tick, Nm. A Franka allows 1."},
       {"max_force", &Settings::max_force, 1, 1000, "The guide's largest force at the tool, N."},
@@ -37,12 +43,20 @@ const std::vector<DeclaredSetting>& declared_settings() {
        "The share of each joint's speed limit at which braking begins."},
       {"wall_frequency", &Settings::wall_frequency, 0, 150,
        "The natural frequency of the soft walls and brakes, rad/s. 0 takes them away."},
+      {"self_collision", &Settings::self_collision, 0, 1,
+       "Keep the arm off itself, if the robot has capsules."},
+      {"keep_out", &Settings::keep_out, 0, 0,
+       "Regions of the base frame that the arm stays out of, m, such as 'z < 0, x + 0.5 y > 0.8'."},
+      {"collision_margin", &Settings::collision_margin, 0, 0.2,
+       "How far before a self-collision or a keep-out plane the soft walls begin, m."},
 
       {"float_damping", &Settings::float_damping, 0, 20,
        "The rate at which any motion dies away, 1/s."},
       {"float_friction", &Settings::float_friction, 0, 1,
        "A little dry friction, so that the arm stays where it is left: N, where it feels like 4 "
        "kg."},
+      {"friction_compensation", &Settings::friction_compensation, 0, 1,
+       "Cancel half of the robot's dry friction. The arm must really have at least that half."},
       {"stop_damping", &Settings::stop_damping, 0, 50,
        "The rate at which motion dies away after a fault, 1/s."},
 
@@ -68,14 +82,16 @@ const std::vector<DeclaredSetting>& declared_settings() {
 
 void validate(const Settings& settings) {
   for (const DeclaredSetting& setting : declared_settings()) {
-    const double value =
-        std::visit([&](auto member) -> double { return settings.*member; }, setting.member);
+    const auto* number = std::get_if<double Settings::*>(&setting.member);
+    if (number == nullptr) continue;
+    const double value = settings.**number;
     if (value >= setting.lowest && value <= setting.highest) continue;
     std::ostringstream text;
     text << "`" << setting.name << "` is " << value << ", and must be from " << setting.lowest
          << " to " << setting.highest;
     throw std::invalid_argument(text.str());
   }
+  read_planes(settings.keep_out);
 }
 
 }  // namespace poe_control

@@ -40,8 +40,8 @@ const char* name(Fault fault) {
 }
 
 const char* name(Limit limit) {
-  constexpr std::array kNames{"torque",         "torque_step", "force",
-                              "approach_speed", "joint_range", "joint_speed"};
+  constexpr std::array kNames{"torque",      "torque_step", "force",          "approach_speed",
+                              "joint_range", "joint_speed", "self_collision", "keep_out"};
   static_assert(kNames.size() == index(Limit::kCount));
   return kNames.at(index(limit));
 }

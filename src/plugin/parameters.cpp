@@ -21,6 +21,10 @@ void for_each(Parameters& parameters, Visit visit) {
   visit("tool", robot.tool, "The link at which force and speed are limited", Range{});
   visit("rotor_inertia_values", robot.rotor_inertia, "kg m^2 at each of `joints`, or empty",
         Range{});
+  visit("friction_values", robot.friction, "Dry friction at each of `joints`, Nm, or empty",
+        Range{});
+  visit("collision", robot.collision, "The capsules and their clearances as JSON, or empty",
+        Range{});
   visit("state_period", parameters.state_period,
         "Seconds between states, and so between the gains that answer them", Range{0.002, 0.01});
   visit("lockstep", parameters.lockstep,

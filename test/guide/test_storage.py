@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
-from poe_control import InputError, Thresholds, explain, load_guide, save_guide
+from poe_control import InputError, explain, load_guide, save_guide
 from poe_control.guide.transforms import TRANSFORMS
 from poe_control.learning.task import load_task
 
@@ -19,7 +19,6 @@ def test_a_stored_guide_opens_whole(tmp_path):
     guide = load_guide(GUIDE)
     save_guide(guide, tmp_path / "again.json")
     expected = json.loads(GUIDE.read_text()) | {"format_version": 2}
-    expected["robot"]["thresholds"] = asdict(Thresholds())
     for situation in expected["situations"]:
         situation |= {"fixtures": [], "takes": []}
     assert json.loads((tmp_path / "again.json").read_text()) == expected

@@ -49,8 +49,12 @@ struct Guide {
 
 struct Cases {
   explicit Cases(const std::filesystem::path& folder)
-      : robot{read_text(folder / "urdf"), read_words<std::string>(folder / "joints"),
-              read_text(folder / "tool"), read_words<double>(folder / "rotor_inertia")},
+      : robot{read_text(folder / "urdf"),
+              read_words<std::string>(folder / "joints"),
+              read_text(folder / "tool"),
+              read_words<double>(folder / "rotor_inertia"),
+              read_words<double>(folder / "friction"),
+              read_text(folder / "collision")},
         effort(vector(folder / "effort")),
         home(vector(folder / "home")),
         position(home),
@@ -64,6 +68,14 @@ struct Cases {
   static Eigen::VectorXd vector(const std::filesystem::path& path) {
     const auto values = read_words<double>(path);
     return Eigen::VectorXd::Map(values.data(), static_cast<Eigen::Index>(values.size()));
+  }
+
+  /// With every guard on. The plane is so near to the tool at home that its wall is at work.
+  static poe_control::Settings settings(const std::filesystem::path& folder) {
+    poe_control::Settings settings;
+    settings.keep_out = read_text(folder / "keep_out");
+    settings.friction_compensation = true;
+    return settings;
   }
 
   /// Sets the state to a slight sway about home.

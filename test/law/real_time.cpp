@@ -63,7 +63,7 @@ void require_counting_works(poe_control::Law& law, const cases::Guide& guide) {
 int main(int count, char** arguments) {
   REQUIRE(count == 2);
   cases::Cases cases(arguments[1]);
-  poe_control::Law law(cases.robot, {});
+  poe_control::Law law(cases.robot, cases.settings(arguments[1]));
 #ifndef POE_CONTROL_SANITIZED
   require_counting_works(law, cases.guides.front());
 #endif

@@ -227,7 +227,7 @@ def test_a_guide_for_another_robot_is_refused_with_the_difference(panda, fr3, pl
 
     assert refusal(panda) == ""
     assert "its joints are panda_joint1" in refusal(fr3)
-    assert "panda_joint1 ranges from -2.8973 to 2.8973, and this one's from -2.7437" in refusal(
+    assert "panda_joint4 ranges from -3.0718 to -0.0698, and this one's from -3.077" in refusal(
         replace(panda, urdf=fr3.urdf.replace("fr3", "panda"))
     )
     longer = replace(panda, urdf=panda.urdf.replace("0.1034", "0.1234"))

@@ -4,6 +4,7 @@ from typing import Any
 
 import msgspec
 
+from poe_control.control.law import collision_text, completed
 from poe_control.control.settings import LawSettings
 from poe_control.robot.robot import Robot
 
@@ -40,5 +41,7 @@ def controller_parameters(robot: Robot, settings: LawSettings) -> dict[str, Any]
         "joints": robot.joints,
         "tool": robot.tool,
         "rotor_inertia_values": robot.rotor_inertia,
+        "friction_values": completed(robot).friction or [0.0] * robot.dof,
+        "collision": collision_text(robot),
         **msgspec.structs.asdict(settings),
     }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "law/arm.hpp"
+#include "law/guards/landing.hpp"
 #include "poe_control/settings.hpp"
 
 namespace poe_control {
@@ -19,11 +20,15 @@ class JointWalls {
         stiffness_(VectorXd::Zero(arm.dof())),
         damping_(stiffness_),
         stretch_(stiffness_),
-        torque_(stiffness_) {}
+        torque_(stiffness_),
+        upper_wall_(stiffness_),
+        lower_wall_(stiffness_) {}
 
   void reset() {
     stretch_.setZero();
     torque_.setZero();
+    upper_wall_.setConstant(Landing::kUnplaced);
+    lower_wall_.setConstant(Landing::kUnplaced);
   }
 
   /// Matches each spring to the least inertia that its joint can show, 1 / (M⁻¹)ⱼⱼ.
@@ -43,8 +48,8 @@ class JointWalls {
     const Arm::Limits& limits = arm.limits();
     for (Index j = 0; j < arm.dof(); ++j) {
       const double anchor = arm.position()[j] - stretch_[j];
-      const double up = allowed_speed(limits.upper[j] - margin_[j] - anchor, top_speed_[j]);
-      const double down = allowed_speed(anchor - limits.lower[j] - margin_[j], top_speed_[j]);
+      const double up = allowed_speed(j, limits.upper[j] - anchor, upper_wall_[j]);
+      const double down = allowed_speed(j, anchor - limits.lower[j], lower_wall_[j]);
       // At this velocity of the anchor, the spring and the damper cancel.
       const double slack = velocity[j] + stiffness_[j] / damping_[j] * stretch_[j];
       const double anchor_velocity = std::max(std::min(slack, up), -down);
@@ -63,20 +68,22 @@ class JointWalls {
   bool at_speed() const { return at_speed_; }
 
  private:
-  // These keep the anchor under the FR3's speed limits, which shrink near its stops.
-  static constexpr double kDeceleration = 1.5;  // rad/s² or m/s²
-  static constexpr double kLandingRate = 6.0;   // 1/s
-  static constexpr double kRetreatShare = 0.1;  // Of the top speed, from inside the margin.
+  // This keeps the anchor under the FR3's speed limits, which shrink near its stops.
+  static constexpr Landing kLanding{1.5, 6.0, 0.005};
+  static constexpr double kRetreatShare = 0.1;  // Of the top speed, if dragged into a wall.
 
-  static double allowed_speed(double room, double top_speed) {
-    if (room < 0.0) return std::max(kLandingRate * room, -kRetreatShare * top_speed);
-    return std::min({top_speed, std::sqrt(2 * kDeceleration * room), kLandingRate * room});
+  /// Toward a stop at `distance`. It also lets that stop's `wall` follow.
+  double allowed_speed(Index j, double distance, double& wall) const {
+    wall = kLanding.follow(wall, distance, margin_[j]);
+    return std::clamp(kLanding.allowed_speed(distance - wall), -kRetreatShare * top_speed_[j],
+                      top_speed_[j]);
   }
 
   double frequency_;
   VectorXd margin_, top_speed_, stiffness_, damping_;
   VectorXd stretch_;  // Of each spring: the joint's position less its anchor's.
   VectorXd torque_;
+  VectorXd upper_wall_, lower_wall_;  // How far each stands from its stop.
   bool at_range_ = false, at_speed_ = false;
 };
 

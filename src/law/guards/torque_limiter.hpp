@@ -6,42 +6,54 @@
 namespace poe_control {
 
 /// The last stage: a finite torque, within each joint's limit, and a small step from the last one.
-/// Each limit scales the whole vector, so that the force keeps its direction.
+/// A joint's limit is on all that it bears, so the arm's weight counts, whoever carries it.
 class TorqueLimiter {
  public:
   TorqueLimiter(const Arm& arm, const Settings& settings)
       : limit_(settings.torque_share * arm.limits().effort),
-        total_limit_(settings.gravity ? arm.limits().effort : limit_),
+        total_limit_(settings.total_torque_share * arm.limits().effort),
         max_step_(settings.max_torque_step),
         gravity_(settings.gravity),
         command_(VectorXd::Zero(arm.dof())),
-        goal_(command_) {}
+        bias_(command_),
+        goal_(command_),
+        highest_(command_),
+        lowest_(command_),
+        driving_(command_) {}
 
   void reset() {
     command_.setZero();
+    driving_.setZero();
     holding_ = false;
   }
 
-  /// `bias` carries the arm, and comes first where there is not room for both.
-  void update(const VectorXd& bias, const VectorXd& wish) {
-    goal_ = bias;
-    if (!goal_.allFinite()) goal_.setZero();
-    goal_ *= shrink(goal_.cwiseQuotient(total_limit_).lpNorm<Eigen::Infinity>(), 1.0);
+  /// Where there is not room for all, carrying the arm comes first, and the `walls` second. `wish`
+  /// is scaled as a whole, so that its force keeps its direction.
+  void update(const Arm& arm, const VectorXd& walls, const VectorXd& wish) {
+    bias_ = arm.weight() + arm.coriolis();
+    if (!bias_.allFinite()) bias_.setZero();
+    highest_ = (total_limit_ - bias_).cwiseMin(limit_).cwiseMax(0.0);
+    lowest_ = (-total_limit_ - bias_).cwiseMax(-limit_).cwiseMin(0.0);
+    if (!gravity_) bias_ -= arm.weight();
+    bias_ *= shrink(bias_.cwiseQuotient(arm.limits().effort).lpNorm<Eigen::Infinity>(), 1.0);
     // An arm that nothing else holds up would fall while the torque ramped.
-    if (gravity_ && !holding_) command_ = goal_;
+    if (gravity_ && !holding_) command_ = bias_;
     holding_ = true;
 
+    goal_ = walls;
+    if (!goal_.allFinite()) goal_.setZero();
     double factor = 0.0;
     if (wish.allFinite()) {
       factor = 1.0;
       for (Index j = 0; j < wish.size(); ++j) {
-        const double used = wish[j] > 0.0 ? goal_[j] : -goal_[j];
-        const double room = std::min(limit_[j], total_limit_[j] - used);
+        const double room = wish[j] > 0.0 ? highest_[j] - goal_[j] : goal_[j] - lowest_[j];
         factor = std::min(factor, shrink(std::abs(wish[j]), std::max(room, 0.0)));
       }
       goal_ += factor * wish;
     }
-    at_torque_ = factor < 1.0;
+    at_torque_ = factor < 1.0 || (goal_.array() > highest_.array()).any() ||
+                 (goal_.array() < lowest_.array()).any();
+    goal_ = bias_ + goal_.cwiseMin(highest_).cwiseMax(lowest_);
 
     const double step = (goal_ - command_).lpNorm<Eigen::Infinity>();
     at_step_ = step > max_step_;
@@ -50,17 +62,20 @@ class TorqueLimiter {
     } else {
       command_ = goal_;
     }
+    driving_ = command_ - bias_;
   }
 
   const VectorXd& command() const { return command_; }
+  /// The command, less what only carries the arm.
+  const VectorXd& driving() const { return driving_; }
   bool at_torque() const { return at_torque_; }
   bool at_step() const { return at_step_; }
 
  private:
-  VectorXd limit_, total_limit_;  // Without the bias, and with it.
+  VectorXd limit_, total_limit_;  // Without the arm's weight, and with it.
   double max_step_;
   bool gravity_;
-  VectorXd command_, goal_;
+  VectorXd command_, bias_, goal_, highest_, lowest_, driving_;
   bool holding_ = false, at_torque_ = false, at_step_ = false;
 };
 
