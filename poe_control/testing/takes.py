@@ -37,11 +37,13 @@ _STEPS = 300  # Of a task's own shape.
 
 @dataclass
 class Taught:
-    """`truth` has the tool's point along each take's task, with no noise. The botched have none."""
+    """`truth` has the parts of a further take, with no noise: the tip's positions and rotations."""
 
+    kind: str
     recordings: list[Recording]
     offset: np.ndarray
-    truth: list[np.ndarray]
+    noise: float
+    truth: list[tuple[np.ndarray, np.ndarray]]
     botched: int | None
 
 
@@ -54,7 +56,7 @@ def teach(robot, kind, rng, *, takes=3, noise=0.002, tool=False, botch=False, ra
         start[1] += 0.5 * (robot.dof == 7)
         scene = _Scene(rng, *hand.pose(start))
         botched = int(rng.integers(takes)) if botch else None
-        recordings, truth = [], []
+        recordings = []
         for number in range(takes):
             for _ in range(4):
                 parts = scene.take(kind)
@@ -69,9 +71,8 @@ def teach(robot, kind, rng, *, takes=3, noise=0.002, tool=False, botch=False, ra
             q += rng.normal(0, 2e-5, q.shape)
             lines = np.arange(1, len(q) + 1)
             recordings.append(Recording(f"take_{number + 1}", q, times, lines))
-            truth.append(np.concatenate([part[0] for part in parts])[: 0 if mishap else None])
         else:
-            return Taught(recordings, offset, truth, botched)
+            return Taught(kind, recordings, offset, noise, scene.take(kind), botched)
 
 
 def _slow(rng, count, size, width):
@@ -194,7 +195,8 @@ def _perform(rng, scene, parts, kind, noise, mishap):
     if mishap == "wander":
         parts = [scene.wander()]
     elif mishap == "break":
-        parts = [tuple(each[: int(_STEPS * rng.uniform(0.2, 0.5))] for each in parts[0])]
+        end = int(_STEPS * rng.uniform(0.2, 0.5))
+        parts = [tuple(each[:end] for each in parts[0])]
     elif mishap == "slip":
         bump = np.exp(-(((scene.s - rng.uniform(0.3, 0.7)) / 0.07) ** 2))[:, None]
         aside = scene.axes @ [0, *rng.uniform(0.04, 0.07, 2)]

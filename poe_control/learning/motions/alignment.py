@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from scipy.linalg import solveh_banded
@@ -93,6 +94,11 @@ class Alignment:
     def average(self, values: Array) -> Array:
         """(K, ...) of (n, K, ...), over the takes that count."""
         return np.einsum("nk,nk...->k...", self.counts / self.counts.sum(0), values)
+
+    def of_takes(self, kept: Mask) -> "Alignment":
+        tracks = list(compress(self.tracks, kept))
+        poses, counts = self.poses.at(kept), self.counts[kept]
+        return replace(self, tracks=tracks, poses=poses, times=self.times[kept], counts=counts)
 
     def _constant(self, sigma: float) -> tuple[Array, Array]:
         count = self.times.shape[1]

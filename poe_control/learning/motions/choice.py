@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from poe_control.arrays import Array
 from poe_control.learning.motions.alignment import Alignment
 from poe_control.learning.motions.confirmation import ENOUGH, confirmed
 from poe_control.learning.motions.constraints import ORIENTATIONS, POSITIONS, Kind
@@ -14,7 +15,9 @@ from poe_control.learning.motions.tracks import Mask, runs
 
 _MOST_CONSTRAINTS = 6
 _MOST_OF = 0.7  # A constraint stands for a stretch of a path if it covers this share of it.
+_TOGETHER = 0.65  # Of the takes: two of three.
 _A_PART = 0.25  # Of what a path predicts. If constraints leave less than this, it is not needed.
+_SHORTEST_PART = 0.1  # m. Reaches agree for less than this by chance.
 _ROOT_2_PI_E = 4.13  # The length that a unit Gaussian fills.
 
 
@@ -40,7 +43,7 @@ class Choice:
 def choose(takes: Takes) -> Choice:
     wide = takes.kinematics.robot.thresholds.length
     found, closest = _constraints(takes, POSITIONS, np.ones(takes.times.shape, dtype=bool))
-    alignments, paths = find_paths(takes.tracks, wide), []
+    alignments, paths = find_paths(takes), []
     for aligned in alignments:
         if len(aligned.tracks) > 1 and _is_path(aligned, wide):
             path, found = _contest(takes, aligned, found)
@@ -68,9 +71,13 @@ def _constraints(
         ranked = candidates(takes, kinds, free)
         for candidate in ranked:
             kept, nats = confirmed(takes, candidate)
+            if nats > 0 and (kept.mask != candidate.mask).any():
+                kept, nats = confirmed(
+                    takes, held_out(takes, kept.kind, kept.constraint, kept.mask)
+                )
             shared = kept.mask.any(1).sum() > 1 or nats > 2 * ENOUGH
             if nats > ENOUGH and shared and kept.gain > 0:
-                found.append(held_out(takes, kept.kind, kept.constraint, kept.mask))
+                found.append(kept)
                 free = free & ~candidate.mask
                 break
         else:
@@ -92,7 +99,15 @@ def _orientation(takes: Takes, main: Candidate) -> list[Candidate]:
 
 
 def _is_path(aligned: Alignment, wide: float) -> bool:
+    if len(aligned.tracks) > 2 and _ends_at_one_point(aligned, wide):
+        return True
     return likeness(aligned) > ALIKE and aligned.widths[:, 1].min() < 2 * wide
+
+
+def _ends_at_one_point(aligned: Alignment, wide: float) -> bool:
+    """As the takes of a funnel do, which start anywhere."""
+    starts, ends = (aligned.points[aligned.counts[:, k], k].var(0, ddof=1).sum() for k in (0, -1))
+    return bool(ends < (1.25 * wide) ** 2 < starts)
 
 
 def _fills(takes: Takes, found: Sequence[Candidate]) -> bool:
@@ -111,15 +126,25 @@ def _contest(
     wide = takes.kinematics.robot.thresholds.length
     firm = aligned.widths[:, 1] < wide
     gains = firm * np.log(wide / aligned.widths).sum(1)
-    covered, winners = np.zeros_like(firm), []
+    covered, winners, members = np.zeros_like(firm), [], _numbers(takes, aligned)
     for candidate in found:
-        on = _knots_on(takes, aligned, candidate)
-        if not on.any() or not _path_is_better(takes, aligned, candidate, on, gains):
+        votes = _votes(takes, aligned, candidate)
+        on = votes >= 0.5
+        # Takes of one motion keep to a true constraint at the same stage of it.
+        together = votes[votes > _TOGETHER].sum() > votes.sum() / 2
+        if together and not _path_is_better(takes, aligned, candidate, on, gains):
             covered |= on
+            winners.append(candidate)
+        elif 2 * candidate.mask[members].sum() < candidate.mask.sum():
             winners.append(candidate)
     parts = runs(~covered)
     if covered.any():
-        parts = [part for part in parts if gains[part].sum() > _A_PART * gains.sum() > 0]
+        parts = [
+            part
+            for part in parts
+            if gains[part].sum() > _A_PART * gains.sum() > 0
+            and firm[part].sum() * aligned.step > _SHORTEST_PART
+        ]
     if not parts:
         return None, found
     knots = slice(parts[0].start, parts[-1].stop)
@@ -127,18 +152,22 @@ def _contest(
     return ChosenPath(aligned if whole else replace(aligned, closed=False), knots), winners
 
 
-def _knots_on(takes: Takes, aligned: Alignment, candidate: Candidate) -> Mask:
-    """Where most of the aligned takes kept to the constraint."""
-    names = [track.name for track in takes.tracks]
+def _votes(takes: Takes, aligned: Alignment, candidate: Candidate) -> Array:
+    """At each knot, the share of the aligned takes that kept to the constraint."""
     votes = [
-        np.interp(times, takes.times[i := names.index(track.name)], candidate.mask[i])
-        for track, times in zip(aligned.tracks, aligned.times, strict=True)
+        np.interp(times, takes.times[i], candidate.mask[i])
+        for i, times in zip(_numbers(takes, aligned), aligned.times, strict=True)
     ]
-    return aligned.average(np.array(votes)) >= 0.5
+    return aligned.average(np.array(votes))
+
+
+def _numbers(takes: Takes, aligned: Alignment) -> list[int]:
+    names = [track.name for track in takes.tracks]
+    return [names.index(track.name) for track in aligned.tracks]
 
 
 def _path_is_better(
-    takes: Takes, aligned: Alignment, candidate: Candidate, on: Mask, gains: np.ndarray
+    takes: Takes, aligned: Alignment, candidate: Candidate, on: Mask, gains: Array
 ) -> bool:
     thresholds = takes.kinematics.robot.thresholds
     wide, widths = thresholds.length, aligned.widths
@@ -158,7 +187,6 @@ def _path_is_better(
     around = np.zeros_like(on)
     for stretch in runs(gains > 0):
         around[stretch] = on[stretch].any()
-    ends = aligned.points[aligned.counts[:, -1], -1]
-    is_funnel = on[-3:].any() and not around[0] and ends.var(0).sum() < (HELD * wide) ** 2
+    is_funnel = on[-3:].any() and _ends_at_one_point(aligned, wide)
     narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(3)
     return bool(is_funnel or narrower or gains[on].sum() < _MOST_OF * gains[around].sum())

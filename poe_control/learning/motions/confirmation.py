@@ -7,13 +7,12 @@ import numpy as np
 from poe_control.arrays import Array
 from poe_control.guide.geometry.orientations import Aim
 from poe_control.guide.geometry.positions import Circle, Sphere
-from poe_control.learning.motions.constraints import LONGEST_TOOL
 from poe_control.learning.motions.search import HELD, Candidate, Takes, spans
 from poe_control.learning.motions.tracks import LEVER, ToolPoses, travelled
 
 ENOUGH = 8.0  # nats
 _SLENDER = 3.0  # A stretch must spread this many σ along the constraint.
-_A_STRETCH = 2.0  # nats, for the freedom to choose where it starts and ends.
+_A_CHOICE = 2.0  # nats, for choosing where a stretch starts and ends, or a take to pass over.
 _LARGEST_RADIUS = 1.4  # m
 
 
@@ -27,23 +26,25 @@ def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
     kind, mask = found.kind, np.zeros_like(found.mask)
     loose = _if_uncoordinated(takes, found)
     constraint, sigma = found.constraint, found.sigma
-    if sigma > HELD * takes.wide(kind) or loose < 2 * sigma or not _identified(takes, found):
+    is_friction = loose[kind.held // 2] < 2 * sigma
+    if sigma > HELD * takes.wide(kind) or is_friction or not _identified(takes, found):
         return found, -np.inf
     worths, counts = [], []
     for take, run in spans(found.mask):
         poses = takes.poses.at(np.arange(run.start, run.stop) + take * mask.shape[1])
         offset = constraint.offset
-        spread = loose if kind.angular else _spread(found, poses, offset)
+        spread = loose[kind.held // 2] if kind.angular else _spread(found, poses, offset)
         if spread > _SLENDER * sigma * (2 / 3 if kind.angular else 1):
             mask[take, run] = True
             track = poses.coordinates(offset)
             crossings = travelled(track)[-1] / np.sqrt(12 * track.var(0).sum())
-            worths.append(np.log(min(spread / sigma, 20)))
+            worths.append(np.log(np.clip(np.minimum(spread, loose) / sigma, 1, 20)).mean())
             counts.append(kind.held * (crossings + (not kind.angular)))
     if not worths:
         return found, -np.inf
     nats = np.average(worths, weights=counts) * (sum(counts) - kind.parameters)
-    return replace(found, mask=mask), nats - _A_STRETCH * len(worths)
+    against = len(worths) + (~mask.any(1)).sum()
+    return replace(found, mask=mask), nats - _A_CHOICE * against
 
 
 def _spread(found: Candidate, poses: ToolPoses, offset: Array) -> float:
@@ -58,7 +59,7 @@ def _spread(found: Candidate, poses: ToolPoses, offset: Array) -> float:
 
 
 def _identified(takes: Takes, found: Candidate) -> bool:
-    if np.linalg.norm(found.constraint.offset) > LONGEST_TOOL:
+    if not takes.room.holds(found.constraint.offset):
         return False
     match found.constraint.shape:
         case Sphere(radius=radius) | Circle(radius=radius):
@@ -71,8 +72,8 @@ def _identified(takes: Takes, found: Candidate) -> bool:
     return True
 
 
-def _if_uncoordinated(takes: Takes, found: Candidate) -> float:
-    """The σ of the residual if each joint had moved as far, but not in step with the others.
+def _if_uncoordinated(takes: Takes, found: Candidate) -> Array:
+    """The σ in each held direction if the joints had moved as far, but not in step with each other.
 
     A constraint that still holds then comes from joints that stood still, not from the task.
     """
@@ -81,4 +82,4 @@ def _if_uncoordinated(takes: Takes, found: Candidate) -> float:
     mixed = [generator.permuted(own[rows], axis=0) for own, rows in zip(q, found.mask, strict=True)]
     residual = found.constraint.residual(ToolPoses.of(takes.kinematics, np.concatenate(mixed)))
     variances = np.linalg.eigvalsh(residual.T @ residual / len(residual))
-    return float(np.sqrt(max(variances[found.kind.held // 2], 0)))
+    return np.sqrt(variances[-found.kind.held :].clip(0))

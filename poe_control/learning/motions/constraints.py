@@ -14,10 +14,9 @@ from poe_control.guide.geometry.frames import cross_matrix
 from poe_control.guide.geometry.orientations import Aim, Direction, Orientation
 from poe_control.guide.geometry.positions import KINDS, Circle, PositionShape
 from poe_control.guide.geometry.shapes import SpatialShape, Track
+from poe_control.learning.motions.tools import CLEARLY_BETTER
 from poe_control.learning.motions.tracks import ToolPoses
 
-CLEARLY_BETTER = 0.6  # An unknown tool must cut the variance to this share.
-LONGEST_TOOL = 0.4  # m from the tool centre point
 _OFFSET_DAMPING = 0.01  # 2 mm of residual for 0.2 m: it settles what the poses leave open.
 _CURVED = 0.3  # The handicap of a shape with a radius.
 _Z = np.array([0.0, 0.0, 1.0])

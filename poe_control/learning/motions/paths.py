@@ -7,35 +7,36 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from poe_control.arrays import Array
-from poe_control.learning.motions.alignment import Alignment, align, with_best_tool
-from poe_control.learning.motions.constraints import CLEARLY_BETTER, LONGEST_TOOL
+from poe_control.learning.motions.alignment import LEAST_LENGTH, Alignment, align, with_best_tool
 from poe_control.learning.motions.laps import laps_of
-from poe_control.learning.motions.search import HELD
-from poe_control.learning.motions.tracks import LEVER, Track
+from poe_control.learning.motions.search import HELD, Takes
+from poe_control.learning.motions.tools import CLEARLY_BETTER, ToolRoom
+from poe_control.learning.motions.tracks import LEVER, Mask, Track
 from poe_control.learning.motions.warping import warp
 
 ALIKE = 2.2  # The least `likeness` of takes that repeat one motion.
 _COARSE = 60  # Poses of each take, to compare two takes.
 _MOST_COMPARED = 12
+_FOLDS = 4
 _APART = 3.0  # Takes are of one motion if no farther apart than this many usual neighbours.
 
 
-def find_paths(tracks: Sequence[Track], wide: float) -> list[Alignment]:
+def find_paths(takes: Takes) -> list[Alignment]:
     """An alignment for each group of takes that are alike, the largest first."""
-    offset = np.zeros(3)
-    if laps := laps_of(tracks, offset, wide):
-        loop = _aligned_groups(laps, wide)[0]
+    wide = takes.kinematics.robot.thresholds.length
+    if laps := laps_of(takes.tracks, np.zeros(3), wide):
+        loop = _aligned_groups(laps, takes.room, wide)[0]
         is_firm = np.quantile(loop.widths[:, 1], 0.3) < wide * HELD
         if len(loop.tracks) > max(1, len(laps) / 2) and is_firm and likeness(loop) > 2 * ALIKE:
             return [replace(loop, closed=True)]
-    return _aligned_groups(tracks, wide)
+    return _aligned_groups(takes.tracks, takes.room, wide)
 
 
-def _aligned_groups(tracks: Sequence[Track], wide: float) -> list[Alignment]:
+def _aligned_groups(tracks: Sequence[Track], room: ToolRoom, wide: float) -> list[Alignment]:
     offset = np.zeros(3)
     groups = _groups(tracks, offset, wide)
     first = align(groups[0], offset)
-    if len(groups[0]) > 1 and (better := _with_tool(first)) is not None:
+    if (better := _tool(first, wide)) is not None and room.holds(better):
         offset = better
         groups = _groups(tracks, offset, wide)
         first = align(groups[0], offset)
@@ -53,19 +54,31 @@ def likeness(aligned: Alignment) -> float:
     return float(extent / np.exp(np.log(aligned.widths[:, 1]).mean()))
 
 
-def _with_tool(aligned: Alignment) -> Array | None:
+def _tool(aligned: Alignment, wide: float) -> Array | None:
     """The point of the tool that follows the path, if clearly not the tool centre point."""
 
     def variance(each: Alignment) -> float:
         return float(np.exp(np.log(each.widths.prod(1)).mean()))
 
-    best = with_best_tool(aligned)
-    if variance(best) > 0.85 * variance(aligned):
+    count = len(aligned.tracks)
+    if count < 3 or variance(best := with_best_tool(aligned)) > 0.85 * variance(aligned):
         return None
     for _ in range(2):
         best = with_best_tool(align(best.tracks, best.offset, 2))
-    clear = variance(best) < CLEARLY_BETTER * variance(aligned)
-    return best.offset if clear and np.linalg.norm(best.offset) < LONGEST_TOOL else None
+    if np.quantile(best.widths[:, 1], 0.2) > HELD * wide:  # Only a firm path shows a tip.
+        return None
+    errors, folds = [], np.arange(count) % _FOLDS
+    for fold in np.unique(folds):
+        seen = folds != fold
+        offset = with_best_tool(best.of_takes(seen)).offset
+        errors.append([_log_error(aligned, seen), _log_error(replace(best, offset=offset), seen)])
+    return best.offset if np.diff(errors).mean() < np.log(CLEARLY_BETTER) else None
+
+
+def _log_error(aligned: Alignment, seen: Mask) -> float:
+    """The mean log of the squared distance of the other takes from the mean of those seen."""
+    squares = np.square(aligned.points[~seen] - aligned.points[seen].mean(0)).sum(2)
+    return float(np.log(squares + LEAST_LENGTH**2).mean())
 
 
 def _groups(tracks: Sequence[Track], offset: Array, wide: float) -> list[list[Track]]:
@@ -84,6 +97,10 @@ def _groups(tracks: Sequence[Track], offset: Array, wide: float) -> list[list[Tr
             if j > i or j not in compared:
                 gaps[i, j] = gaps[j, i] = _gaps(coarse[i], coarse[j])
     linked = (gaps <= np.maximum(_APART * np.median(gaps.min(1), 0), wide)).all(2)
+    for alone in np.flatnonzero(~linked.any(1)):  # It may come from afar into the same funnel.
+        ends = np.square(np.array(coarse)[:, -1] - coarse[alone][-1]).sum(1)
+        ends[alone] = np.inf
+        linked[alone, ends.argmin()] = ends.min() < (1.5 * wide) ** 2
     labels = connected_components(linked, directed=False)[1]
     groups = []
     for label in np.argsort(-np.bincount(labels), kind="stable"):

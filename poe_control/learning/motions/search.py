@@ -11,7 +11,8 @@ import numpy as np
 
 from poe_control.arrays import Array
 from poe_control.learning.motions.alignment import LEAST_ANGLE, LEAST_LENGTH
-from poe_control.learning.motions.constraints import LONGEST_TOOL, Constraint, Kind
+from poe_control.learning.motions.constraints import Constraint, Kind
+from poe_control.learning.motions.tools import ToolRoom
 from poe_control.learning.motions.tracks import Mask, ToolPoses, Track, runs
 from poe_control.robot.kinematics import Kinematics
 
@@ -40,6 +41,7 @@ class Takes:
     poses: ToolPoses
     q: Array
     steps: Array
+    room: ToolRoom
 
     @staticmethod
     def of(tracks: Sequence[Track], kinematics: Kinematics) -> "Takes":
@@ -48,7 +50,8 @@ class Takes:
         q = np.concatenate([track.q[each] for track, each in zip(tracks, rows, strict=True)])
         steps = np.array([[track.travel / (count - 1)] for track in tracks])
         times = np.array([track.times[each] for track, each in zip(tracks, rows, strict=True)])
-        return Takes(kinematics, tracks, times, ToolPoses.of(kinematics, q), q, steps)
+        poses = ToolPoses.of(kinematics, q)
+        return Takes(kinematics, tracks, times, poses, q, steps, ToolRoom.of(kinematics))
 
     def within(self, mask: Mask) -> ToolPoses:
         return self.poses.at(mask.ravel())
@@ -96,8 +99,9 @@ def held_out(takes: Takes, kind: Kind, start: Constraint, mask: Mask) -> Candida
         fitted = kind.fit(takes.within(mask & ~unseen), start)
         squares[unseen] = np.square(fitted.residual(takes.within(unseen))).sum(1)
     sigma = _sigma(kind, squares[mask])
-    gain = (_gains(takes, kind, squares, sigma) - kind.handicap) * takes.steps
-    return Candidate(kind, kind.fit(takes.within(mask), start), mask, sigma, gain[mask].sum())
+    gains = (_gains(takes, kind, squares, sigma) - kind.handicap) * takes.steps
+    gain = gains[mask].sum() - _SHORTEST * len(spans(mask))  # Each start and end is fitted too.
+    return Candidate(kind, kind.fit(takes.within(mask), start), mask, sigma, gain)
 
 
 def _seeds(free: Mask) -> Iterator[np.ndarray]:
@@ -117,7 +121,7 @@ def _seeded(takes: Takes, kind: Kind, seed: np.ndarray, free: Mask) -> Candidate
     constraint = kind.fit(takes.poses.at(seed), None)
     squares = np.square(constraint.residual(takes.poses))
     sigma, wide = _sigma(kind, squares[seed].sum(1)), takes.wide(kind)
-    if sigma > wide or np.linalg.norm(constraint.offset) >= LONGEST_TOOL:
+    if sigma > wide or not takes.room.holds(constraint.offset):
         return None
     # A short stretch fits better than the rest of its constraint will.
     sigma = float(np.clip(2 * sigma, 0.15 * wide, 0.5 * wide))
