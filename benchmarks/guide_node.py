@@ -2,9 +2,10 @@
 
     python benchmarks/guide_node.py [DEMO_OUTPUT]
 
-This process stands in for the controller. It sends states that sweep through the demo's poses,
-and notes when each answer comes back. The age of gains is taken each millisecond: the time since
-the state was sent whose answer came last. With instant answers it would lie between 0 and 2 ms.
+DEMO_OUTPUT is that of `poe-control demo --poses`. This process stands in for the controller. It
+sends states that sweep through the demo's poses, and notes when each answer comes back.
+The age of gains is taken each millisecond: the time since the state was sent whose answer came
+last. With instant answers it would lie between 0 and 2 ms.
 """
 
 import os

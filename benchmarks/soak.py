@@ -2,7 +2,7 @@
 
     python benchmarks/soak.py GUIDE [--minutes 10]
 
-GUIDE is the demo's, whose expert `aim` has a target.
+GUIDE is that of `demo --poses`, whose expert `aim` has a target.
 """
 
 import argparse

@@ -60,6 +60,7 @@ _HOMES = {
     "project": "inference.projection",
     "read_demonstrations": "demos.reading",
     "run_demo": "ros.demo.run",
+    "run_motion_demo": "ros.demo.run",
     "run_sim": "ros.live",
     "sample": "inference.sampling",
     "sample_movements": "inference.sampling",
@@ -128,6 +129,7 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.robot.thresholds import Thresholds as Thresholds
     from poe_control.ros.connection import connect as connect
     from poe_control.ros.demo.run import run_demo as run_demo
+    from poe_control.ros.demo.run import run_motion_demo as run_motion_demo
     from poe_control.ros.live import run_sim as run_sim
     from poe_control.sim.lockstep import simulate as simulate
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from poe_control import load_robot, read_demonstrations
 from poe_control.testing.careless_hand import distances_to, follow_carelessly, tool_points
+from poe_control.testing.takes import teach
 
 _ON_TASK = 0.004  # m from a known truth.
 _AGREEMENT = 0.008  # m from most of the other takes.
@@ -31,6 +32,13 @@ FOLDERS = {
     "simulated/door": ("panda", partial(distances_to, _HINGE)),
     "simulated/stroke": ("panda", None),
     "simulated/insert": ("panda", partial(distances_to, [[0.5, 0.1, 0.1], [0.5, 0.1, 0.16]])),
+}
+# The kinds of `takes.teach` that hold the tool's position, each with the shape of its truth.
+KINDS = {
+    **dict.fromkeys(["stroke", "writing", "corner", "drawer", "saw", "door", "crank"], "curve"),
+    **dict.fromkeys(["wipe", "level wipe"], "plane"),
+    "polish": "sphere",
+    "insert": "hole",
 }
 
 
@@ -56,6 +64,28 @@ def read_folder(data, name):
     arm = FOLDERS[name][0]
     robot = load_robot(data / arm if arm.endswith(".urdf") else arm)
     return robot, read_demonstrations(data / "motions" / name, robot)
+
+
+def simulated(robot, kind, seed, count=5, noise=0.002):
+    """`count` takes of one of `KINDS`, placed at random, and their truth."""
+    taught = teach(robot, kind, np.random.default_rng(seed), takes=count, noise=noise)
+    return taught.recordings, _truth(KINDS[kind], taught.truth)
+
+
+def _truth(shape, curves):
+    """From the takes' `curves` before any noise was added."""
+    points = np.concatenate(curves)
+    if shape == "plane":
+        normal = np.linalg.eigh(np.cov(points.T))[1][:, 0]
+        return lambda others: np.abs((others - points[0]) @ normal)
+    if shape == "sphere":
+        terms = np.column_stack((2 * points, np.ones(len(points))))
+        centre = np.linalg.lstsq(terms, (points**2).sum(axis=1), rcond=None)[0][:3]
+        radius = np.linalg.norm(points[0] - centre)
+        return lambda others: np.abs(np.linalg.norm(others - centre, axis=1) - radius)
+    if shape == "hole":
+        curves = [curves[0][np.linalg.norm(curves[0] - curves[0][-1], axis=1) < 0.06]]
+    return lambda others: np.min([distances_to(curve, others) for curve in curves], axis=0)
 
 
 def score(guide, take, others, truth=None, **options):

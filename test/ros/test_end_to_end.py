@@ -1,7 +1,6 @@
 """The commands as a user runs them, driven over DDS."""
 
 import os
-import pickle
 import signal
 import subprocess
 import sys
@@ -13,7 +12,6 @@ from ros.rig import TIMEOUT, point_guide, refusal
 from sensor_msgs.msg import JointState
 
 from poe_control import InputError, load_guide, run_demo, save_guide
-from poe_control.ros.demo import hand
 
 COMMAND = [sys.executable, "-m", "poe_control"]
 PLANE = """
@@ -95,21 +93,6 @@ def test_the_simulator_takes_the_robot_parameter_and_can_be_realistic(rig, fr3, 
         assert sim.wait(TIMEOUT) == 0
     finally:
         sim.kill()
-
-
-def test_the_demo_learns_the_task_and_holds_it(tmp_path, capfd):
-    script = "import pickle, poe_control; pickle.dump(poe_control.run_demo('out'), open('o', 'wb'))"
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
-    assert "Traceback" not in capfd.readouterr().err
-    outcome = pickle.loads((tmp_path / "o").read_bytes())
-    target = outcome.guide.situation().expert("aim").transform.target
-    assert np.linalg.norm(target - hand.TARGET) < 0.01
-    assert 0 < outcome.sag < 0.01
-    assert np.abs(outcome.guided.height).max() < 0.01 < 0.03 < outcome.floating.height.max()
-    assert np.degrees(outcome.guided.aim.max()) < 4 < 15 < np.degrees(outcome.floating.aim.max())
-    assert outcome.guided.travel > 0.7 * outcome.floating.travel
-    assert (tmp_path / "out/demo.png").read_bytes().startswith(b"\x89PNG")
-    assert len(list((tmp_path / "out/demos").glob("*.csv"))) == 30
 
 
 def failure(*arguments, **options):

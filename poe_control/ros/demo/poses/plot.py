@@ -5,13 +5,13 @@ from matplotlib.figure import Figure
 
 from poe_control.files import atomic_writer
 from poe_control.guide.geometry.sketch import Ball, Sheet, sketch
-from poe_control.ros.demo.outcome import Outcome
+from poe_control.ros.demo.poses.outcome import Outcome
 
 _GUIDED, _FLOATING, _LEARNED = "#0072b2", "#d55e00", "#009e73"
 
 
 def save_plot(outcome: Outcome) -> None:
-    figure = Figure(figsize=(11, 5), layout="constrained")
+    figure = Figure(figsize=(11, 5), constrained_layout=True)
     grid = figure.add_gridspec(2, 2)
     space = figure.add_subplot(grid[:, 0], projection="3d", computed_zorder=False)
     height = figure.add_subplot(grid[0, 1])
@@ -35,11 +35,12 @@ def save_plot(outcome: Outcome) -> None:
         height.plot(trace.time, 1000 * trace.height, color=colour, label=label)
         aim.plot(trace.time, np.degrees(trace.aim), color=colour)
 
-    space.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)", aspect="equal")
+    space.set(xlabel="x (m)", ylabel="y (m)", zlabel="z (m)")
+    space.set_box_aspect(np.ptp([space.get_xlim(), space.get_ylim(), space.get_zlim()], axis=1))
     space.set_title("The learned plane and target, and the tool's path")
     space.view_init(elev=16, azim=-25)
     space.locator_params(nbins=4)
-    figure.legend(*space.get_legend_handles_labels(), loc="outside lower center", ncols=4)
+    space.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncol=4, frameon=False)
     height.set(ylabel="above the plane (mm)", title="The same careless simulated hand, twice")
     aim.set(ylabel="off the target (degrees)", xlabel="simulated time (s)")
     for axes in (height, aim):

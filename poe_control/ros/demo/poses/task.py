@@ -1,12 +1,9 @@
-"""A simulated hand, and the task that it has in mind."""
-
-from dataclasses import dataclass
+"""What the simulated hand has in mind: stay on a level plane, and point at a target."""
 
 import numpy as np
 import pinocchio
 
 from poe_control.arrays import Array
-from poe_control.sim.arm import SimulatedArm
 
 HEIGHT = 0.3  # Of the level plane, m.
 MIDDLE = np.array([0.48, 0.0, HEIGHT])
@@ -16,30 +13,6 @@ REACH = 0.13  # How far from the middle poses are shown, m.
 _SLIP = 0.0015  # How precisely the hand places the tool, m,
 _WOBBLE = np.radians(0.7)  # and how precisely it aims.
 _SPIN = np.radians(40)
-
-
-@dataclass(frozen=True)
-class Grip:
-    """How firmly the hand holds the tool: N/m, N s/m, Nm/rad and Nm s/rad."""
-
-    stiffness: float
-    damping: float
-    turning_stiffness: float = 0.0
-    turning_damping: float = 0.0
-
-    def pull(self, arm: SimulatedArm, pose: pinocchio.SE3) -> None:
-        """Act on the tool as a damped spring from `pose` would."""
-        gap = pose.translation - arm.tool_position
-        turn = pinocchio.log3(pose.rotation @ arm.tool_rotation.T)
-        velocity = arm.tool_velocity
-        arm.push(
-            self.stiffness * gap - self.damping * velocity[:3],
-            self.turning_stiffness * turn - self.turning_damping * velocity[3:],
-        )
-
-
-FIRM = Grip(stiffness=900, damping=110, turning_stiffness=40, turning_damping=3.5)
-LOOSE = Grip(stiffness=150, damping=30)
 
 
 def aiming(position: Array, spin: float = 0.0) -> pinocchio.SE3:
@@ -65,7 +38,7 @@ def good_poses(count: int, generator: np.random.Generator) -> list[pinocchio.SE3
 
 
 def careless_pose(phase: float) -> pinocchio.SE3:
-    """Once round a loop that starts in the middle, and strays 60 mm above and below the plane."""
+    """Once round a loop that starts in the middle, and goes 60 mm above and below the plane."""
     angle = np.pi * (1 - np.cos(np.pi * phase))
     offset = [0.09 * np.sin(2 * angle), 0.11 * np.sin(angle), 0.06 * np.sin(3 * angle)]
     return aiming(MIDDLE + offset)

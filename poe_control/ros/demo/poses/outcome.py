@@ -32,7 +32,7 @@ class Trace:
 
     def __str__(self) -> str:
         return (
-            f"went {1000 * self.travel:.0f} mm, strayed at most "
+            f"went {1000 * self.travel:.0f} mm, and was at most "
             f"{1000 * np.abs(self.height).max():.1f} mm from the plane and "
             f"{np.degrees(self.aim.max()):.1f} degrees from the target"
         )

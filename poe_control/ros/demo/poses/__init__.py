@@ -1,0 +1,1 @@
+"""The demo that teaches by separate poses and a task file."""
