@@ -11,12 +11,10 @@ from poe_control.arrays import Array
 from poe_control.control.progress import ProgressFilter
 from poe_control.control.quadratic import Cost, Quadratic, held_directions
 from poe_control.guide.forms import Path
-from poe_control.guide.holding import Directions
+from poe_control.guide.holding import PATH_REACH, Directions
 
 _SPACING = 0.002  # m between knots, on all but very long paths.
 _MOST_KNOTS = 4000
-# A position's spring fades out only at this many times the wide σ, so that a funnel leads softly.
-_FUNNEL = 3.0
 # Where σ is wide, there is no force within so many σ. So the arm stays wherever a take might be.
 _SLACK = 1.5
 # Along a path, and in the distance to a fixture, a held turn of one radian counts as this, m.
@@ -59,9 +57,9 @@ class PathCost(Cost):
         for precision, shape, shifts, turns in zip(
             precisions, shapes, covariances, knots.rotation_covariances, strict=True
         ):
-            held = held_directions(shifts, _FUNNEL * wide[:3], pull=False)
+            held = held_directions(shifts, PATH_REACH * wide[:3], pull=False)
             precision[:3, :3], shape[0] = held.precision, held.rows.T @ held.rows
-            shape[1] = _projector(held, np.clip(_FUNNEL * held.width - 1, 0, 1))
+            shape[1] = _projector(held, np.clip(PATH_REACH * held.width - 1, 0, 1))
             held = held_directions(turns, wide[3:6], pull=False)
             precision[3:, 3:], shape[2] = held.precision, _projector(held, held.hold)
         self._table = np.hstack((precisions.reshape(-1, 36), tangents, shapes.reshape(-1, 27)))
@@ -186,4 +184,4 @@ def _across(covariances: Array, tangents: Array, wide: float, closed: bool) -> A
     variances = np.trace(across, axis1=1, axis2=2) / 2
     if not closed:
         variances[[0, -1]] = (along * covariances).sum(axis=(1, 2))[[0, -1]]
-    return across + np.minimum(variances, (_FUNNEL * wide / 2) ** 2)[:, None, None] * along
+    return across + np.minimum(variances, (PATH_REACH * wide / 2) ** 2)[:, None, None] * along

@@ -17,6 +17,8 @@ from poe_control.robot.thresholds import Thresholds
 # The default thresholds. `robot.thresholds` has those in force.
 WIDE_LENGTH, WIDE_ANGLE, WIDE_JOINT = msgspec.structs.astuple(Thresholds())
 
+# A path's spring fades out only at this many times the wide σ, so that a funnel leads softly.
+PATH_REACH = 3.0
 ANGLE_LEVER = 0.25  # m, about as far from the wrist as a hand holds the tool.
 _EQUALLY_FAR = Thresholds(angle=WIDE_LENGTH / ANGLE_LEVER)
 
