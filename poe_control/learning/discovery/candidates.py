@@ -81,9 +81,7 @@ class Candidate:
         penalty = _A_CONSTRAINT + constraint.parameters * (max(each, 1) + _A_PARAMETER)
         penalty += self.poses.sample_weight * _A_DIRECTION * residual.size
         penalty += self.poses.sample_weight * len(residual) * math.log(constraint.winding)
-        if isinstance(
-            constraint.shapes[0], Spline
-        ):  # Better to bend more than to leave a pose out.
+        if isinstance(constraint.shapes[0], Spline):  # It should bend, not leave a pose out.
             penalty += 4 * _AN_OUTLIER * (self.outliers & ~_isolated(self.poses)).sum()
         return penalty
 

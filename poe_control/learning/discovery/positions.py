@@ -116,4 +116,5 @@ def _experts(shapes: Sequence[PositionShape], offset: Array | None, poses: Poses
             components = int(np.clip(first.length / _COMPONENT_LENGTH, 2, 30))
             mixture = full(components=components, spline=first.count, closed=first.closed)
             return [Expert(Position(**tool), mixture, name=first.type)]
-    return [Expert(Position(**tool), full(), name=first.type)]
+    transform, _ = first.holding(1.0, np.eye(3), **tool)  # Training finds its Gaussian.
+    return [Expert(transform, full(), name=first.type)]
