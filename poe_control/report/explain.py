@@ -28,6 +28,9 @@ from poe_control.robot.robot import Robot
 
 _MOST_SOURCES = 3
 _MOST_SPANS = 4
+_BRIEF = 0.1  # s. Times are given to this.
+_VARIED = "the demonstrations varied too much, so it is left free"
+_FRICTION = "in a take, friction alone can keep a joint still"
 _NOT_CONVERGED = (
     "Training did not converge, so the guide may be wider or narrower than the demonstrations. "
     "Show more poses, or learn again with another --seed."
@@ -65,7 +68,8 @@ def _explain_situation(situation: Situation, robot: Robot) -> SituationExplanati
         wanted = (shape.sentence(robot) for shape in alone if shape.expert == expert.name)
         details += [f"without the other experts, {text}" for text in wanted if text not in texts]
         if not own and expert.name not in partners:
-            details.append("holds nothing: the demonstrations varied too much, so it is left free")
+            by_friction = situation.takes and isinstance(expert.transform, spec.Joints)
+            details.append(f"holds nothing: {_FRICTION if by_friction else _VARIED}")
         experts.append(
             ExpertExplanation(
                 name=expert.name,
@@ -108,15 +112,18 @@ def _explain_fixture(
 
 
 def _explain_take(take: Take) -> TakeExplanation:
-    parts = []
-    for fixture in dict.fromkeys(each.fixture for each in take.spans):
-        own = [each for each in take.spans if each.fixture == fixture]
-        times = listed([span(each.start, each.end, 1) for each in own])
+    start, end, parts = take.times[0], take.times[-1], []
+    spans = [each for each in take.spans if each.end - each.start >= _BRIEF] or take.spans
+    for fixture in dict.fromkeys(each.fixture for each in spans):
+        own = [each for each in spans if each.fixture == fixture]
+        times = listed([span(each.start, each.end, 1) for each in own]) + " s"
         if len(own) > _MOST_SPANS:
-            times = f"{len(own)} times {span(own[0].start, own[-1].end, 1)}"
-        parts.append(f"to “{fixture}” {times} s")
-    start, end = take.times[0], take.times[-1]
-    text = f"{end - start:.1f} s long, " + (f"kept {listed(parts)}" if parts else "left out")
+            times = f"{len(own)} times {span(own[0].start, own[-1].end, 1)} s"
+        if own[0].end - own[0].start > end - start - _BRIEF:
+            times = "throughout"
+        parts.append(f"for “{fixture}” {times}")
+    verdict = f"counted {listed(parts)}" if parts else "was left out"
+    text = f"moved {span(start, end, 1)} s, and {verdict}"
     return TakeExplanation(
         name=take.name, start=start, end=end, counted=bool(parts), spans=take.spans, text=text
     )

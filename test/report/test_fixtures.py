@@ -40,8 +40,8 @@ def test_a_stroke_is_firm_where_it_is_narrow_and_its_takes_are_listed(stroke):
     for words in (
         "from (0.450, −0.200, 0.400) m to (0.450, 0.200, 0.400) m",
         "The hand turns by up to 34° on the way, within 1.7°.",
-        "two 4.0 s long, kept to “path” from 1.0 to 1.8 and from 2.2 to 3.0 s",
-        "botched 4.0 s long, left out",
+        "two moved from 0.0 to 4.0 s, and counted for “path” from 1.0 to 1.8 and from 2.2 to 3.0 s",
+        "botched moved from 0.0 to 4.0 s, and was left out",
         "learned from 2 takes, leaving out 1",
     ):
         assert words in text
@@ -79,6 +79,20 @@ def test_a_funnel_has_its_end_and_may_hold_an_axis_only_there(panda):
     assert "to (0.500, 0.100, 0.100) m, where it ends within 1.0 mm" in text
     assert "From 240 to 300 mm along the path, the tool's z axis points straight down" in text
     assert "spins freely about that axis and turns freely elsewhere" in text
+
+
+def test_a_firm_path_says_where_it_is_firmest_and_softest(panda):
+    sigma = np.interp(DROP[:, 2], [0.1, 0.2, 0.4], [0.002, 0.001, 0.009])[:, None]
+    text, _ = told(fixture_guide(panda, path_expert(panda, DROP, sigma=sigma)))
+    assert "firmest 200 mm along it (within 1.0 mm), and softest 0 mm along it (within 9.0" in text
+
+
+def test_a_turn_that_has_a_spring_in_places_is_not_called_free(panda):
+    tilt = np.where(DROP[:, 2:] < 0.3, 0.02, [0.02, FREE, FREE])
+    text, _ = told(fixture_guide(panda, path_expert(panda, DROP, tilt=tilt)))
+    assert "turns freely only in the directions" in text and "elsewhere" not in text
+    text, _ = told(fixture_guide(panda, path_expert(panda, DROP, tilt=[FREE, 0.02, FREE])))
+    assert "The turn about the tool's y axis is held, within 1.1°" in text
 
 
 def test_each_of_several_fixtures_is_told_by_itself(panda):

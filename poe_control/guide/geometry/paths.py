@@ -15,11 +15,12 @@ from poe_control.guide.geometry.frames import View, across, rotation_matrix, uni
 from poe_control.guide.geometry.positions import PositionShape
 from poe_control.guide.geometry.shapes import Measure, Shape, Track
 from poe_control.guide.geometry.turning import turning_shape
+from poe_control.guide.holding import PATH_REACH
 from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
-_SOFT = 3.0  # In wide σ: up to here a path still has a weak spring.
 _NARROWING = 1.5  # A funnel is typically this many times as wide as at its end.
+_UNEVEN = 2.0  # Widths that differ by this factor are worth a sentence.
 _STEPS = 400  # At which a path is divided into stretches.
 _MOST_STRETCHES = 3  # That a sentence lists.
 _MOST_CORNERS, _MOST_RINGS, _SIDES = 200, 60, 6
@@ -100,7 +101,7 @@ class Tube(Curve, frozen=True, kw_only=True, tag="path"):
 
     def words(self, robot: Robot) -> str:
         if [stretch.hold for stretch in self.stretches] == ["firm"]:
-            return super().words(robot)
+            return super().words(robot) + self._extremes()
         parts = []
         for hold, adverb in _ADVERBS.items():
             if own := [stretch for stretch in self.stretches if stretch.hold == hold]:
@@ -114,6 +115,17 @@ class Tube(Curve, frozen=True, kw_only=True, tag="path"):
                 )
         who = point_name(self.frame, self.offset, robot)
         return f"{who} {self.where()}. Along the way it is {say.listed(parts)}"
+
+    def _extremes(self) -> str:
+        """Where it is firmest and softest, if that differs much: stiffness grows as 1/σ."""
+        sigma, along = np.sqrt(np.mean(self.widths**2, axis=1)), distances_along(self.points)
+        if sigma.max() < _UNEVEN * sigma.min():
+            return ""
+        firmest, softest = (
+            f"{1000 * along[row]:.0f} mm along it (within {say.amount(sigma[row], 'm')})"
+            for row in (sigma.argmin(), sigma.argmax())
+        )
+        return f". It is firmest {firmest}, and softest {softest}"
 
     def figures(self, shown: Array) -> list[draw.Figure]:
         """The middle line, and a tube of one σ about it."""
@@ -162,7 +174,7 @@ class Hinge(Tube, frozen=True, kw_only=True, tag="hinge"):
     radius: float
     angle: float
 
-    slides = "about the hinge"
+    slides = "along its arc"
 
     def where(self) -> str:
         upright = say.tilt(self.axis) < say.ALIGNED
@@ -224,7 +236,7 @@ def _tangents(points: Array) -> Array:
 def _stretches(widths: Array, wide: float, step: float) -> Iterator[Stretch]:
     def hold(row: int) -> Hold:
         tighter, wider = widths[row]
-        return "firm" if wider < wide else "soft" if tighter < _SOFT * wide else "free"
+        return "firm" if wider < wide else "soft" if tighter < PATH_REACH * wide else "free"
 
     for kind, group in groupby(range(len(widths)), hold):
         rows = list(group)

@@ -13,7 +13,7 @@ from poe_control.robot.names import body_name
 from poe_control.robot.robot import Robot
 
 _ALL = 0.95  # The share of a path's length that counts as all of it.
-_STEADY = 3.0  # In σ: an orientation that changes less along the path counts as constant.
+_STEADY = 2.0  # In σ: an orientation that changes less along the path counts as constant.
 _ARROWS, _ARROW = 7, 0.05  # How many are drawn, and their length in m.
 
 
@@ -23,17 +23,21 @@ class Turning(OrientationShape, frozen=True, kw_only=True, tag="turning"):
     Attributes:
         angle: The most that it turns away from where it is first held.
         axis: If the link spins freely, its axis about which. Then `angle` is that axis's tilt.
+        about: If only one turn is held, the link's axis of that.
         share: Of the path's length, over which it is held, between `start` and `end`, in m.
         gaps: Whether it is free in places between those.
+        uneven: Whether more turns than these, or fewer, are held in places.
         points: (M, 3). A few on that part of the path, with the `rotations` there, (M, 3, 3).
     """
 
     angle: float
     axis: Array | None = None
+    about: Array | None = None
     share: float
     start: float
     end: float
     gaps: bool
+    uneven: bool
     points: Array
     rotations: Array
 
@@ -42,8 +46,8 @@ class Turning(OrientationShape, frozen=True, kw_only=True, tag="turning"):
         if self.axis is not None:
             who, verb = self.own_axis(self.axis, robot), "tilts"
         text = f"{who} {verb} by up to {say.amount(self.angle, 'rad')} on the way"
-        if len(self.sigma) == 1:
-            text = f"{who} is held about one axis only"
+        if self.about is not None:
+            text = f"the turn about {self.own_axis(self.about, robot)} is held"
         elif self.angle < _STEADY * self.sigma.max():
             axis = np.eye(3)[2] if self.axis is None else self.axis
             heading = say.heading(unit((self.rotations @ axis).mean(0)))
@@ -55,12 +59,12 @@ class Turning(OrientationShape, frozen=True, kw_only=True, tag="turning"):
         return f"{'in places ' if self.gaps else ''}{where}, {text}"
 
     def free_motion(self) -> str | None:
-        motions = {
-            1: ["turns freely about the other two axes"],
-            2: ["spins freely about that axis"],
-        }
-        free = motions.get(len(self.sigma), []) + ["turns freely elsewhere"] * (self.share < _ALL)
-        return " and ".join(free) or None
+        if self.uneven:
+            return "turns freely only in the directions in which the takes differed"
+        if self.about is not None:
+            return "otherwise turns freely"
+        free = ["spins freely about that axis"] * (self.axis is not None)
+        return " and ".join(free + ["turns freely elsewhere"] * (self.share < _ALL)) or None
 
     def figures(self, shown: Array) -> list[draw.Figure]:
         axes = self.rotations @ (np.eye(3)[2] if self.axis is None else self.axis)
@@ -78,20 +82,23 @@ def turning_shape(
     # The sentence is about as many directions as are usually held, and where they are.
     count = int(np.median(counts[counts > 0]))
     held = counts >= count
-    sigma = np.sqrt(np.median(variances[held, :count], axis=0))
+    # Those directions may drift along the path. The σ is that about the axes that are named.
+    tight = axes[held, :, :count]
+    usual = np.linalg.eigh((tight @ tight.swapaxes(1, 2)).sum(0))[1].T[::-1]
+    named = usual[:count] @ covariances[held] @ usual[:count].T
+    sigma = np.sqrt(np.median(np.linalg.eigvalsh(named), axis=0))
     rotations, axis = knots.rotations[held], None
     turns = rotation_vector(rotations[0].T @ rotations)
     if count == 2:
-        free = axes[held, :, 2]
-        axis = upright(np.linalg.eigh(free.T @ free)[1][:, 2])
+        axis = upright(usual[2])
         turns = np.arccos(np.clip(rotations @ axis @ (rotations[0] @ axis), -1, 1))[:, None]
     angle = float(np.linalg.norm(turns, axis=1).max())
-    steps = np.diff(along) * (held[1:] / 2 + held[:-1] / 2)
-    length = float(steps.sum())
+    length, total = _length(held, along), max(float(along[-1]), 1e-12)
+    uneven = _length((counts > 0) & (counts != count), along) > (1 - _ALL) * total
     start, end = along[held][[0, -1]].tolist()
 
     common = {"sigma": sigma, **view.owner}
-    if length >= _ALL * along[-1] and count > 1 and angle < _STEADY * sigma.max():
+    if length >= _ALL * total and count > 1 and not uneven and angle < _STEADY * sigma.max():
         if axis is None:
             return Orientation(rotation=nearest_rotation(rotations.mean(0)), **common)
         return Direction(axis=axis, direction=unit((rotations @ axis).mean(0)), **common)
@@ -99,11 +106,18 @@ def turning_shape(
     return Turning(
         angle=angle,
         axis=axis,
-        share=length / max(float(along[-1]), 1e-12),
+        about=upright(usual[0]) if count == 1 else None,
+        share=length / total,
         start=start,
         end=end,
         gaps=length < _ALL * (end - start),
+        uneven=uneven,
         points=knots.points[held][few],
         rotations=rotations[few],
         **common,
     )
+
+
+def _length(knots: np.ndarray, along: Array) -> float:
+    """Of the part of a path that lies about the knots which this mask picks."""
+    return float(np.diff(along) @ (knots[1:] / 2 + knots[:-1] / 2))
