@@ -108,10 +108,13 @@ def show(robot, kinds, rng, *, count=30, tool=False, noise=0.002, tilt=np.radian
                 return Shown(np.array(poses), offset, centre, axes, joint)
 
 
-def show_several(robot, kinds, rng, *, count=20, tool=False):
+def show_several(robot, kinds, rng, *, count=20, tool=False, noise=0.002):
     """Shuffled poses of one tool, `count` for each of `kinds`, and the index of each one's kind."""
     offset = _tool(tool, rng)
-    parts = [show(robot, kind.split(), rng, count=count, tool=offset).poses for kind in kinds]
+    parts = [
+        show(robot, kind.split(), rng, count=count, tool=offset, noise=noise).poses
+        for kind in kinds
+    ]
     order = rng.permutation(count * len(kinds))
     return np.concatenate(parts)[order], order // count
 
