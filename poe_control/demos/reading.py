@@ -25,6 +25,7 @@ def read_demonstrations(
     path: PathLike,
     robot: PathLike | Robot,
     *,
+    tool: str | None = None,
     columns: str | None = None,
     degrees: bool = False,
     topic: str | None = None,
@@ -35,6 +36,7 @@ def read_demonstrations(
 
     Args:
         robot: `panda`, `fr3`, a file or a `Robot`.
+        tool: Read only the joints from the base to this link.
         columns: Those of the joints, in the robot's order, such as "1-7". They count from 0.
         degrees: Whether angles are in degrees, though the file does not say so.
         topic: Which topic of a bag, or which array of a file, where there are several. It
@@ -44,7 +46,7 @@ def read_demonstrations(
         InputError: Where the joint positions cannot be told for certain. What was
             assumed or left out, such as a last line that was cut off, is logged as a warning.
     """
-    path, arm = Path(path), load_robot(robot)
+    path, arm = Path(path), load_robot(robot, tool=tool)
     order = OrderCheck(arm)
 
     def read(file: Path) -> list[Recording]:

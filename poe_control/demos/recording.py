@@ -1,10 +1,17 @@
 """What reading a demonstration gives."""
 
+import re
 from dataclasses import dataclass
-from pathlib import PurePath
+from pathlib import Path, PurePath
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+def file_of(source: str) -> Path:
+    return Path(
+        source if Path(source).exists() else re.sub(r"(\.[a-zA-Z]\w*):[^/]*$", r"\1", source)
+    )
 
 
 @dataclass(frozen=True)
@@ -24,6 +31,11 @@ class Recording:
     times: NDArray[np.float64] | None
     lines: NDArray[np.int64]
     numbering: str = "sample"
+
+    @property
+    def file(self) -> Path:
+        """`source` without the name of the take."""
+        return file_of(self.source)
 
     def place(self, index: int) -> str:
         """How to name a pose to the user, such as "poses.csv, line 12"."""

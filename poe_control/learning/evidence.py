@@ -85,7 +85,7 @@ def read_situations(
             recordings = read_demonstrations(demo, robot, degrees=degrees, **reading)
         elif already_read := _recordings_in(demo):
             recordings = already_read
-            name = Path(os.path.commonpath([Path(r.source).resolve() for r in recordings])).stem
+            name = Path(os.path.commonpath([r.file.resolve() for r in recordings])).stem
             for recording in recordings:  # They may have been read for another robot.
                 _from_array(recording.positions, recording.source, robot, degrees=False)
         else:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from tqdm import tqdm
 
 from poe_control import __version__
+from poe_control.demos.notes import collected_notes
 from poe_control.demos.recording import Recording
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.algebra import tensor
@@ -54,6 +55,7 @@ def learn(
     *,
     task: TaskLike | None = None,
     robot: PathLike | Robot | None = None,
+    tool: str | None = None,
     thresholds: Thresholds | None = None,
     situations: bool = False,
     method: Method = "joint",
@@ -73,6 +75,7 @@ def learn(
         task: A list of `Expert`, a task file or a mapping like one. By default they are found,
             and takes of whole motions then give virtual fixtures.
         robot: `panda`, `fr3`, a file or a `Robot`. By default the task's, else the Panda.
+        tool: Use the chain from the base to this link, and lock the other joints.
         thresholds: How much a direction must vary to be left free. By default the task's.
         situations: Treat each demo as another placement. A task with `per_situation` implies it.
             Situations are named by a file's stem, or by an array's number, counted from 1.
@@ -85,17 +88,21 @@ def learn(
     """
     if method not in get_args(Method):
         raise UnknownNameError("method", method, get_args(Method))
-    given = None if task is None else load_task(task, robot, thresholds)
+    given = None if task is None else load_task(task, robot, thresholds, tool=tool)
     trainer = trainer_for(warm, given and given.document) if warm and not custom else WarmTrainer()
-    robot = given.robot if given else load_robot(robot or "panda").with_thresholds(thresholds)
+    robot = given.robot if given else load_robot(robot or "panda", tool=tool)
+    robot = robot.with_thresholds(thresholds)
     separate = situations or bool(given and given.has_situations)
-    groups = read_situations(
-        listed(demos), robot, separate=separate, columns=columns, degrees=degrees, topic=topic
-    )
+    demos = listed(demos)
+    with collected_notes(without_folders_of=demos) as notes:
+        groups = read_situations(
+            demos, robot, separate=separate, columns=columns, degrees=degrees, topic=topic
+        )
     given = given if given and given.experts else None
     if given is None and all(map(shown_by_takes, groups.values())):
         training = _training(groups.values(), {"experts": "learn"}, "independent", seed)
-        return guide_from_takes(groups, Kinematics(robot), training)
+        guide = guide_from_takes(groups, Kinematics(robot), training)
+        return replace(guide, notes=notes + guide.notes)
 
     evidence = thinned(groups)
     with (
@@ -120,7 +127,7 @@ def learn(
             guide = learner.run(learner.start(None), method, trainer, seed)
     if not guide.training.converged:
         _logger.warning("Training did not converge. Show more poses, or simplify the task.")
-    return guide
+    return replace(guide, notes=notes + guide.notes)
 
 
 def _training(

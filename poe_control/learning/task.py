@@ -99,7 +99,11 @@ def located(where: str) -> Iterator[None]:
 
 
 def load_task(
-    task: TaskLike, robot: PathLike | Robot | None = None, thresholds: Thresholds | None = None
+    task: TaskLike,
+    robot: PathLike | Robot | None = None,
+    thresholds: Thresholds | None = None,
+    *,
+    tool: str | None = None,
 ) -> Task:
     """Check a task against its robot. `robot` and `thresholds` override the task's own."""
     if isinstance(task, str | os.PathLike):
@@ -109,13 +113,13 @@ def load_task(
     with located(source):
         document = convert(raw, _Document)
         own = document.robot or "panda"
-        kept: dict[str, Any] = {"robot": own} if robot is None else {}
+        kept: dict[str, Any] = {"robot": own} if robot is None and not tool else {}
         if robot is None:
             beside = Path(source).parent / own
             robot = beside if beside.suffix and beside.is_file() else own
         if thresholds is None and document.thresholds is not None:
             thresholds = convert(plain(document.thresholds), Thresholds)
-        robot = load_robot(robot).with_thresholds(thresholds)
+        robot = load_robot(robot, tool=tool).with_thresholds(thresholds)
 
     if isinstance(document.experts, str):  # They are to be found.
         return Task(source, kept | {"experts": document.experts}, robot, [])

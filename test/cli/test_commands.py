@@ -46,6 +46,18 @@ def test_learn_then_sample_then_cover(folder, panda):
     assert load_guide("play.json").situation().experts[0].distribution.duration == 2
 
 
+def test_learn_takes_a_tool_and_keeps_the_notes_of_reading(folder, panda):
+    (folder / "demos/run").mkdir(parents=True)
+    poses = np.loadtxt("poses.csv", delimiter=",")
+    np.savez("demos/run/a.npz", q_1=poses[:9], q_2=poses[9:], names=panda.joints)
+    np.savetxt("demos/run/force.csv", poses)
+    line = f"learn {folder}/demos --task task.yaml --tool panda_link5 --method independent -o "
+    assert "Note: demos: passed over run/force.csv" in call(line + "guide.json").output
+    guide = load_guide("guide.json")
+    assert (guide.robot.dof, guide.training.sources) == (5, ["a.npz:q_1", "a.npz:q_2"])
+    assert "is also an input" in call(line + "demos/run/a.npz").output
+
+
 def test_a_saved_task_is_for_the_robot_that_was_used(folder):
     height = expert("height", {"type": "position", "frame": "panda_hand"})
     (folder / "task.yaml").write_text(yaml.safe_dump({"robot": "panda", "experts": [height]}))

@@ -26,7 +26,7 @@ def test_a_yaml_file_adds_what_a_urdf_cannot_say(tmp_path):
         f"urdf: {SIX_JOINT}\ntool: link5\nhome: [0, 1, 1, 0, 1, 0]"
     )
     robot = load_robot(path)
-    assert (robot.tool, robot.home[1]) == ("link5", 1)
+    assert (robot.tool, robot.home[1], robot.dof) == ("link5", 1, 6)
 
 
 @pytest.mark.parametrize(
@@ -35,6 +35,9 @@ def test_a_yaml_file_adds_what_a_urdf_cannot_say(tmp_path):
         ("home: [0, 45, 45, 0, 45, 0]", "'joint2' at 45, outside its limits"),
         ("home: [0, 1, 1]", "`home` needs 6 values"),
         ("rotor_inertia: [1, 1, -1, 1, 1, 1]", "zero or more"),
+        ("limits: {joint3: [-170, 170]}", "in radians"),
+        ("limits: {joint_3: [-3, 3]}", "Did you mean 'joint3'"),
+        ("limit: {joint3: [-3, 3]}", "Did you mean 'limits'"),
     ],
 )
 def test_a_yaml_file_must_fit_its_urdf(tmp_path, line, message):
