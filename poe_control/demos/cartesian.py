@@ -102,7 +102,8 @@ def agreement(
         p = p / 1e3 if np.abs(p).max() > _FARTHEST else p
         if (spread := np.sqrt(p.var(axis=0).sum())) > TOLERANCE:
             distance = fit(tool[known], p)
-            found.append(Agreement(points, distance, distance < min(TOLERANCE, spread / 10)))
+            close = bool(distance < min(TOLERANCE, spread / 10))
+            found.append(Agreement(points, distance, close))
     return min(found, key=lambda each: (not each.close, each.distance), default=None)
 
 

@@ -157,6 +157,8 @@ def _by_values(table: Table, robot: Robot, candidates: list[int], degrees: bool)
     first = moving[0] if moving else len(table.names)
     rest = candidates[candidates.index(first) :] if moving else []
     fits = _runs(table, robot, candidates, degrees)
+    if (at := quaternion_at(table.preview[:, candidates], trusted=True)) >= 0:
+        fits = [run for run in fits if set(run).isdisjoint(candidates[at : at + 4])]
     plain = [
         run for run in fits if _are_fingers(table.preview[:, np.setdiff1d(rest, run).astype(int)])
     ]
@@ -171,11 +173,10 @@ def _by_values(table: Table, robot: Robot, candidates: list[int], degrees: bool)
         )
         return fits[0]
     start = f"{table.source}: has {len(candidates)} columns of numbers for {robot.dof} joints"
-    fits = [run for run in fits if quaternion_at(table.preview[:, run], trusted=True) < 0]
     if fits:
         hint = f": perhaps {' or '.join(map(column_list, fits))}" * (len(fits) <= _MOST_HINTS)
         raise NotJointsError(f"{start}, and no names that tell which. {_CHOOSE}{hint}.")
-    if quaternion_at(table.preview[:, rest], trusted=True) >= 0 and len(rest) < robot.dof + 4:
+    if at >= 0 and len(rest) < robot.dof + 4:
         raise NoPosesError(
             f"{start}, and four of them are a unit quaternion. So it holds Cartesian poses. "
             "Record the joint positions."

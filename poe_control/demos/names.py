@@ -80,7 +80,9 @@ def is_cartesian(name: Words) -> bool:
 def is_time(name: Words) -> bool:
     """`time`, `t [ms]` or `header.stamp.sec`, but not an entry of the transform `O_T_EE`."""
     bare = [word for word in name if word not in SECONDS_PER]
-    return bool(name) and (not bare or bare == ["t"] or not (_TIME - {"t"}).isdisjoint(bare))
+    return bool(name) and (
+        not bare or bare in (["t"], ["t", "log"], ["tlog"]) or not (_TIME - {"t"}).isdisjoint(bare)
+    )
 
 
 def is_take(name: Words) -> bool:

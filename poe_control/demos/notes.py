@@ -10,12 +10,32 @@ from pathlib import Path
 
 _log = logging.getLogger(__name__)
 _collected: ContextVar[list[str]] = ContextVar("notes")
+_held: ContextVar[dict[str, list[str]]] = ContextVar("held")
 _MOST = 10
 
 
 def note(text: str) -> None:
-    _log.warning("%s", text)
-    _collected.get([]).append(text)
+    """`text` is a place, a colon and what is to be said of it."""
+    if (held := _held.get(None)) is not None:
+        place, _, said = text.partition(": ")
+        held.setdefault(said, []).append(place)
+    else:
+        _log.warning("%s", text)
+        _collected.get([]).append(text)
+
+
+@contextmanager
+def grouped_notes() -> Iterator[None]:
+    """Hold the notes back until the end, to say only once what is true of many takes."""
+    held: dict[str, list[str]] = {}
+    token = _held.set(held)
+    try:
+        yield
+    finally:
+        _held.reset(token)
+        for said, places in held.items():
+            for place in places if len(places) < 4 else [f"{places[0]} and {len(places) - 1} more"]:
+                note(f"{place}: {said}")
 
 
 @contextmanager

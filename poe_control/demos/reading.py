@@ -11,6 +11,7 @@ from poe_control.demos.clock import clock_columns, seconds
 from poe_control.demos.columns import Choice, choose_columns, unfolded
 from poe_control.demos.folders import read_folder
 from poe_control.demos.formats.detection import is_bag, open_tables
+from poe_control.demos.notes import grouped_notes
 from poe_control.demos.order import OrderCheck
 from poe_control.demos.recording import Recording
 from poe_control.demos.table import Rows, Table
@@ -59,7 +60,7 @@ def read_demonstrations(
             order.add(table, choice, scale)
         return recordings
 
-    with reading(path):
+    with reading(path), grouped_notes():
         recordings = read_folder(path, read) if path.is_dir() and not is_bag(path) else read(path)
     order.finish()
     return recordings

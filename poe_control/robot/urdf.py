@@ -92,7 +92,7 @@ def finger_links(root: ET.Element) -> set[str]:
         link
         for link in links
         for joint in takewhile(lambda joint: joint.get("type") == "fixed", _chain(root, link))
-        if _FINGER.search(f"{joint.get('name')} {_link(joint, 'child')}")
+        if _FINGER.search(f"{joint.get('name')} {link}")
     }
 
 

@@ -8,7 +8,7 @@ import pinocchio
 import pytest
 from scipy.spatial.transform import Rotation
 
-from poe_control import load_robot
+from poe_control import load_robot, read_demonstrations
 from poe_control.demos.notes import collected_notes
 from poe_control.files import write_csv
 from poe_control.testing.showing import SIX_JOINT
@@ -108,6 +108,22 @@ def test_cartesian_arrays_are_not_offered_as_joints(ur, q, refusal, tmp_path):
     pose = np.c_[pose[:, :3], Rotation.from_rotvec(pose[:, 3:]).as_quat()]
     np.savez(path, first=pose, second=pose[::-1])
     assert "Cartesian poses" in refusal(path)
+    assert "Cartesian poses" in refusal(path, robot=ur)
+    np.savez(path, p=np.ones((3, 200)), r=np.ones((4, 200)), dt=0.1)
+    assert "(it has p (3, 200), r (4, 200))" in refusal(path, robot=ur)
+
+
+def test_a_tool_that_moves_only_a_little_still_finds_the_joints(ur, q, read, tmp_path):
+    q = 1 + q / 30
+    np.save(tmp_path / "a.npy", np.c_[tool_poses(ur, q), q])
+    assert np.array_equal(read(tmp_path / "a.npy", ur).positions, q)
+
+
+def test_what_is_true_of_many_takes_is_said_once(poses, panda, tmp_path):
+    np.save(tmp_path / "a.npy", [np.c_[poses, poses + 9]] * 5)
+    with collected_notes() as notes:
+        read_demonstrations(tmp_path / "a.npy", panda)
+    assert len(notes) == 1 and "a.npy:take 1 and 4 more: read columns 0-6" in notes[0]
 
 
 def test_a_rtde_log_gives_the_measured_joints(ur, q, read, tmp_path, caplog):

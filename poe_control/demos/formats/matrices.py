@@ -17,7 +17,7 @@ from poe_control.errors import InputError
 
 FEW_MORE = 3  # Values in a pose beside the joints: a time and two fingers.
 _LABELS = {"name", "names", "columns", "joints", "header", "labels", "order", "keys"}
-_SURELY_TRANSPOSED = 100  # No pose has this many values, if there are as many rows as joints.
+_SURELY_TRANSPOSED = 100  # No pose has this many values, if there are no more rows than joints.
 _POSE_WIDTHS = (3, 6, 7, 12, 16)
 
 
@@ -82,12 +82,13 @@ class Matrices:
             return found
 
         clock = beside(lambda each: bool(each.time_name), [1])
+        poses = beside(lambda each: names.is_cartesian(each.words), _POSE_WIDTHS)
         return ArrayTable(
             source,
             values,
             labels or self._labels(array, values.shape[1]),
             clock={name: times[:, 0] for name, times in clock.items()},
-            cartesian=beside(lambda each: each is not array and _may_be_pose(each), _POSE_WIDTHS),
+            cartesian=poses or beside(lambda each: _may_be_pose(each, array), _POSE_WIDTHS),
             unit=self._unit(array),
         )
 
@@ -99,12 +100,12 @@ class Matrices:
             return fitting if fitting and (self._matlab or 2 not in fitting) else [2]
         rows, columns = shape
         clocks = {each.shape[0] for each in self._nearest(array, lambda each: each.is_clock)}
-        if not dof <= rows < columns or rows in clocks:
+        if rows >= columns or rows in clocks:
             return [1]
-        if (self._matlab or array.names_joints) and rows <= self.widest:
+        if (self._matlab or array.names_joints) and dof <= rows <= self.widest:
             sure = columns > (dof + FEW_MORE if rows == dof else self.widest)
         else:
-            sure = rows == dof and columns > _SURELY_TRANSPOSED
+            sure = rows <= dof and columns > _SURELY_TRANSPOSED
         return [0 if sure or columns in clocks else 1]
 
     def _around(self, array: Dataset) -> list[Dataset]:
@@ -155,7 +156,7 @@ class Matrices:
         return names.angle_unit(tuple(said))
 
 
-def _may_be_pose(dataset: Dataset) -> bool:
-    last = names.words(dataset.name.rstrip("/0123456789").rpartition("/")[2])
-    plain = all(word in ("x", "p", "pos", "position", "positions", *names.POSE) for word in last)
-    return names.is_cartesian(dataset.words) or (plain and not names.is_other(dataset.words))
+def _may_be_pose(other: Dataset, joints: Dataset) -> bool:
+    """Such an array can confirm an order. That it does not fit says nothing."""
+    plain = not (names.is_other(other.words) or other.names_joints or other.time_name)
+    return plain and other.series != joints.series

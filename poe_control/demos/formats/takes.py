@@ -36,7 +36,7 @@ def tables_of(
     if takes := _best(source, wide, pattern=names.is_pattern(topic or "")):
         sources = _sources(source, [each.name for each in takes])
         return [table for pair in zip(sources, takes, strict=True) for table in matrices.of(*pair)]
-    if vectors:
+    if len(vectors) >= dof or any(each.shape[0] >= dof for each in vectors):
         return _from_vectors(source, vectors, matrices, dof)
     found = ", ".join(f"{e.name or 'an array'} {e.shape}" for e in datasets[:10] if e.numeric)
     raise NoPosesError(
@@ -128,9 +128,6 @@ def _from_vectors(source: str, vectors: list[Dataset], matrices: Matrices, dof: 
         vectors, jointly = poses, []
     lengths = [each.shape[0] for each in jointly or vectors]
     length = max(set(lengths), key=lengths.count)
-    if max(lengths) < dof > len(vectors):
-        found = ", ".join(each.name or "an array" for each in vectors)
-        raise NoPosesError(f"{source}: holds no array of {dof} joint positions (it has {found}).")
     limits.check_shape(source, max(length, len(vectors)), min(length, len(vectors)))
     for each in jointly or vectors:
         if each.shape[0] != length:
