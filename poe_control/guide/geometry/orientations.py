@@ -3,6 +3,7 @@
 import math
 from typing import Any, ClassVar
 
+import msgspec
 import numpy as np
 
 from poe_control.arrays import Array
@@ -98,7 +99,7 @@ class _HeldAxis(OrientationShape, frozen=True, kw_only=True):
     """The link's `axis` lies along some direction or, with an `angle`, on a cone about it."""
 
     axis: Array
-    angle: float = 0.0
+    angle: float = msgspec.field(default_factory=float)  # So that the JSON has it also at 0.
 
     @property
     def gap_names(self) -> tuple[str, ...]:  # type: ignore[override]
