@@ -103,6 +103,13 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True):
     law: Any = LawSettings()
     lqt: LqtSettings = LqtSettings()
 
+    def __post_init__(self) -> None:
+        for name, kind in (("law", LawSettings), ("lqt", LqtSettings)):
+            if not isinstance(section := getattr(self, name), kind):
+                raise InputError(f"`{name}` needs {kind.__name__}(…), not {section!r}.")
+        values = msgspec.structs.asdict(self.lqt).items()  # The law checks its own.
+        changed(LqtSettings(), **{k: v.item() if hasattr(v, "item") else v for k, v in values})
+
 
 class Declared(NamedTuple):
     """One setting. Only a number has a range."""

@@ -143,6 +143,17 @@ def test_thresholds_are_stored_and_decide_for_explain_and_the_arm(panda, tmp_pat
         Thresholds(angle=12)
 
 
+def test_settings_as_objects_are_checked():
+    guide = poe.make_guide([POINT])
+    poe.Settings(lqt=poe.LqtSettings(firmness=np.float64(2)))
+    with pytest.raises(InputError, match=r"`firmness` cannot be -1.*from 0.1"):
+        poe.Settings(lqt=poe.LqtSettings(firmness=-1))
+    with pytest.raises(InputError, match="`lqt` needs LqtSettings"):
+        poe.Settings(lqt={"firmness": 2})
+    with pytest.raises(InputError, match="max_force"):
+        poe.check(guide, settings=poe.Settings(law=poe.LawSettings(max_force=-1.0)))
+
+
 def test_learn_takes_what_the_other_functions_return(panda, shown, tmp_path):
     for name, poses in (("left", shown.poses[:15]), ("right", shown.poses[15:])):
         np.savetxt(tmp_path / f"{name}.csv", poses, delimiter=",")
