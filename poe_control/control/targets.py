@@ -27,9 +27,12 @@ class Pose(NamedTuple):
 
 def split_pose(pose: ArrayLike) -> tuple[Array, Array | None]:
     """The position and any quaternion in (x, y, z) or (x, y, z, qx, qy, qz, qw)."""
-    values = np.ravel(pose).astype(float)
+    try:
+        values = np.ravel(pose).astype(float)
+    except (TypeError, ValueError):
+        values = np.empty(0)
     if values.size not in (3, 7):
-        raise InputError(f"a target is {values}. Give (x, y, z) or (x, y, z, qx, qy, qz, qw).")
+        raise InputError(f"a target is {pose!r}. Give (x, y, z) or (x, y, z, qx, qy, qz, qw).")
     return values[:3], values[3:] if values.size == 7 else None
 
 

@@ -17,7 +17,7 @@ from poe_control.guide.guide import Guide
 from poe_control.guide.storage import load_guide
 from poe_control.inference.annealing import draw
 from poe_control.inference.products import hints_of, products_of, with_targets
-from poe_control.inference.queries import configurations, remembered
+from poe_control.inference.queries import Configurations, configurations, remembered
 from poe_control.inference.seeding import seeded
 
 _SAMPLES = 2048  # For the normalising constant of each fixture.
@@ -26,7 +26,7 @@ _CHUNK = 4096
 
 def log_density(
     guide: Guide | PathLike,
-    q: ArrayLike,
+    q: Configurations,
     *,
     priority: int | None = None,
     situation: str | None = None,

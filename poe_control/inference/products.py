@@ -65,7 +65,9 @@ def with_targets(guide: Guide, situation: str | None, targets: Mapping[str, Arra
     poses = np.array(chosen.demonstrations or [guide.robot.home])
     for name, pose in targets.items():
         if not placed_parts(chosen.expert(name).transform):
-            raise InputError(f"expert {name!r} has no place in space, and so no target to move.")
+            raise InputError(
+                f"expert {name!r} is on no position or orientation, so it has no target."
+            )
         target = Target(experts[name], guide.robot, poses)
         target.request(*split_pose(pose), "")
         target.advance(np.inf, np.inf)

@@ -24,7 +24,7 @@ from poe_control.guide.guide import Guide, Situation
 from poe_control.guide.storage import load_guide
 from poe_control.inference.constraints import Bounded, constraint_of
 from poe_control.inference.products import with_targets
-from poe_control.inference.queries import configurations, remembered
+from poe_control.inference.queries import Configurations, configurations, remembered
 from poe_control.inference.seeding import seeded
 from poe_control.robot.kinematics import Kinematics
 
@@ -43,7 +43,7 @@ T = TypeVar("T", Bounded, "_Step")
 
 def project(
     guide: Guide | PathLike,
-    q: ArrayLike,
+    q: Configurations,
     *,
     situation: str | None = None,
     targets: Mapping[str, ArrayLike] | None = None,

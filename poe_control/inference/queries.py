@@ -1,7 +1,7 @@
 """What `log_density` and `project` share: their input, and a guide made ready only once."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
 
 import msgspec
 import numpy as np
@@ -24,10 +24,21 @@ _REMEMBERED = 8
 _ready: dict[object, Any] = {}
 
 
-def configurations(q: ArrayLike, robot: Robot) -> Array:
-    """A copy of `q`. Its last dimension must be the joints."""
+class HasPositions(Protocol):
+    @property
+    def positions(self) -> Array: ...
+
+
+# An array, or a result of `read_demonstrations`, `simulate` or `cover`.
+Configurations = ArrayLike | HasPositions | Sequence[HasPositions]
+
+
+def configurations(q: Configurations, robot: Robot) -> Array:
+    """A copy of `q` as an array. Its last dimension must be the joints."""
     try:
-        values = np.array(q, dtype=float)
+        if isinstance(q, list | tuple) and q and all(hasattr(each, "positions") for each in q):
+            q = np.concatenate([each.positions for each in q])
+        values = np.array(getattr(q, "positions", q), dtype=float)
     except (TypeError, ValueError):
         raise InputError(
             "`q` must be an array of joint positions, with rows of one length."

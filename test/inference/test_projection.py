@@ -7,6 +7,7 @@ from scipy.stats import multivariate_normal
 
 import poe_control as poe
 from poe_control import Axis, Expert, Gaussian, InputError, Joints, Position, log_density, project
+from poe_control.control.targets import stated_orientation
 from poe_control.guide import forms
 from poe_control.guide import transforms as spec
 from poe_control.guide.holding import wide_sigma
@@ -179,6 +180,35 @@ def test_a_movement_counts_at_any_time(panda):
     off = on + 0.05 * np.array([1, -1, 0, 0, 0, 0, 0])
     assert np.allclose(project(guide, off), on, atol=0.002)  # Instants are 0.0034 rad apart.
     assert log_density(guide, on) - log_density(guide, off) == pytest.approx([25, 25], abs=0.01)
+
+
+@pytest.mark.parametrize("function", [project, log_density])
+def test_recordings_and_runs_serve_as_poses(panda, function, tmp_path):
+    guide, q = poe.make_guide([POINT]), near_home(panda, 6)
+    np.savetxt(tmp_path / "poses.csv", q, delimiter=",")
+    recordings = poe.read_demonstrations(tmp_path / "poses.csv", guide.robot)
+    for given in (recordings, recordings[0]):
+        assert np.allclose(function(guide, given), function(guide, q))
+    run = poe.simulate(guide, seconds=0.005, start=project(guide, panda.home))
+    assert np.array_equal(function(guide, run), function(guide, run.positions))
+
+
+def test_a_target_with_no_orientation_keeps_it(panda):
+    hand = Hand(panda)
+    position, rotation = hand.pose(panda.home)
+    guide = poe.make_guide(
+        [Expert(poe.Pose(), Gaussian(mean=[*position, *rotation.flat], sigma=0.002))]
+    )
+    targets = {"pose": position + 0.02}
+    played = poe.simulate(guide, seconds=2, targets=targets).positions[-1]
+    for q in (project(guide, panda.home, targets=targets), played):
+        assert np.allclose(hand.pose(q)[0], position + 0.02, atol=0.002)
+        assert np.allclose(hand.pose(q)[1], rotation, atol=0.01)
+    assert stated_orientation(0, 0, 0, 1) is stated_orientation(0, 0, 0, 0) is None
+    assert stated_orientation(0, 0, 0, -1) == (0, 0, 0, -1)
+    for wrong in ("up", (0.4, 0.1), [[1, 2], [3]]):
+        with pytest.raises(InputError, match="a target is"):
+            project(guide, panda.home, targets={"pose": wrong})
 
 
 @pytest.mark.parametrize("function", [project, log_density])
