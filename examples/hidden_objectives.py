@@ -1,34 +1,35 @@
-"""Planar arms with a second wish, which the first one masks.
+"""Recover an objective that a higher priority hides, on planar arms.
 
 Two arms share a torso, so the left hand falls short of its target while the right one meets its
-own. Three links would like to be dexterous, but that depends on where they must reach. Independent
-fits learn the compromise that was shown. With priorities, joint training learns the wish.
+own. An arm of three links should stay dexterous, but only as far as its target allows. Independent
+fits learn the compromise that was shown. With priorities, joint training learns the objective.
 """
 
 import numpy as np
 
-import poe_control
-from poe_control.testing.planar_arms import chain, draw, gaussian, in_plane, planar_robot
+import poe_control as poe
+from poe_control import Expert, Gaussian, Manipulability
+from poe_control.testing.planar_arms import chain, in_plane, planar_robot
 
 
-def recover(title, robot, first, targets, second, wish, sigma):
-    """How far each method's mean of the `second` transform lies from the `wish`."""
-    hidden = gaussian("second", second, priority=2, mean=wish, sigma=sigma)
-    demos = [
-        draw(robot, [gaussian("first", first, priority=1, mean=target, sigma=0.02), hidden], 30)
-        for target in targets
+def recover(title, robot, first, targets, second, objective, sigma):
+    """How far each method's mean of the `second` transform lies from the true `objective`."""
+    hidden = Expert(second, Gaussian(mean=objective, sigma=sigma), priority=2)
+    demos = []
+    for target in targets:
+        reach = Expert(first, Gaussian(mean=target, sigma=0.02), priority=1)
+        demos.append(poe.sample(poe.make_guide([reach, hidden], robot=robot), 30))
+    task = [
+        Expert(first, Gaussian(covariance="isotropic", per_situation=("mean",)), "first", 1),
+        Expert(second, Gaussian(covariance="isotropic"), "second", 2),
     ]
-    experts = [
-        gaussian("first", first, priority=1, per_situation=["mean"]),
-        gaussian("second", second, priority=2),
-    ]
-    print(f"{title} should be {wish}.")
+    print(f"{title} should be {objective}.")
     errors = {}
     for method in ("independent", "joint"):
-        guide = poe_control.learn(demos, task={"experts": experts}, robot=robot, method=method)
+        guide = poe.learn(demos, task=task, robot=robot, method=method)
         mean = guide.situation().expert("second").distribution.mean
         print(f"  {method}: {np.round(mean, 2)}")
-        errors[method] = np.linalg.norm(np.subtract(mean, wish))
+        errors[method] = np.linalg.norm(np.subtract(mean, objective))
     return errors
 
 
@@ -44,7 +45,7 @@ def bimanual():
 
 def dexterity():
     robot, targets = chain(0.4, 0.35, 0.25), [[0.35, 0.1], [0.3, 0.5], [0.7, -0.3], [0.9, 0.25]]
-    log_det = {"type": "manipulability", "frame": "c_tip", "rows": [0, 1]}
+    log_det = Manipulability(frame="c_tip", rows=(0, 1))
     return recover("log det JJᵀ", robot, in_plane("c_tip"), targets, log_det, [-2.7], 0.2)
 
 

@@ -6,30 +6,34 @@ against a target for the tip, since that would allow both. Only joint training s
 
 import numpy as np
 
-import poe_control
-from poe_control.testing.planar_arms import chain, draw, gaussian, in_plane
+import poe_control as poe
+from poe_control import Expert, Gaussian, Joints
+from poe_control.testing.planar_arms import chain, in_plane
 
-ROBOT, TIP, JOINTS = chain(0.5, 0.5), in_plane("b_tip"), {"type": "joints"}
-AT_POINT = gaussian("tip", TIP, mean=[0.5, 0.3], sigma=0.06)
+ROBOT, TIP = chain(0.5, 0.5), in_plane("b_tip")
+AT_POINT = Expert(TIP, Gaussian(mean=(0.5, 0.3), sigma=0.06))
 TRUTHS = {
-    "joints": [gaussian("joints", JOINTS, mean=[0.6, 1.0], sigma=0.2)],
+    "joints": [Expert(Joints(), Gaussian(mean=(0.6, 1.0), sigma=0.2))],
     "tip": [AT_POINT],
-    "both": [AT_POINT, gaussian("joints", JOINTS, mean=[0.0, 0.6], sigma=1.2)],
+    "both": [AT_POINT, Expert(Joints(), Gaussian(mean=(0.0, 0.6), sigma=1.2))],
 }
-TASK = {"experts": [gaussian("tip", TIP), gaussian("joints", JOINTS)]}
+TASK = [
+    Expert(TIP, Gaussian(covariance="isotropic"), "tip"),
+    Expert(Joints(), Gaussian(covariance="isotropic"), "joints"),
+]
 
 
 def main():
     shares = {}
     for name, experts in TRUTHS.items():
-        poses = draw(ROBOT, experts, 60)
+        poses = poe.sample(poe.make_guide(experts, robot=ROBOT), 60)
         shares[name, "shown"] = np.mean(poses[:, 1] < 0)
         print(
             f"A target for {name}. The elbow is down in {shares[name, 'shown']:.0%} of the poses."
         )
         for method in ("independent", "joint"):
-            guide = poe_control.learn([poses], task=TASK, robot=ROBOT, method=method)
-            shares[name, method] = np.mean(poe_control.sample(guide, 400)[:, 1] < 0)
+            guide = poe.learn([poses], task=TASK, robot=ROBOT, method=method)
+            shares[name, method] = np.mean(poe.sample(guide, 400)[:, 1] < 0)
             tip, joints = (
                 e.distribution.covariance[0][0] ** 0.5 for e in guide.situation().experts
             )

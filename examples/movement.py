@@ -2,16 +2,12 @@
 
 import numpy as np
 
-import poe_control
+import poe_control as poe
+from poe_control import Expert, Joints, Position, ProMP
 from poe_control.testing.teacher import ROBOT, positions, tool
 
 GOAL = np.array([0.55, 0.2, 0.25])
-TASK = {
-    "experts": [
-        {"name": name, "transform": {"type": kind}, "distribution": {"type": "promp", "basis": 5}}
-        for name, kind in (("hand", "position"), ("arm", "joints"))
-    ]
-}
+TASK = [Expert(Position(), ProMP(basis=5), "hand"), Expert(Joints(), ProMP(basis=5), "arm")]
 
 
 def reach(random):
@@ -27,14 +23,14 @@ def reach(random):
 
 def main():
     random = np.random.default_rng(0)
-    guide = poe_control.learn([np.array([reach(random) for _ in range(8)])], task=TASK)
-    movements = poe_control.sample_movements(guide, 30)
+    guide = poe.learn([np.array([reach(random) for _ in range(8)])], task=TASK)
+    movements = poe.sample_movements(guide, 30)
     first, last = (np.linalg.norm(positions(movements[:, t]).std(0)) for t in (0, -1))
     print(
         f"Sampled movements start {1000 * first:.0f} mm apart and end {1000 * last:.0f} mm apart."
     )
 
-    miss = np.linalg.norm(poe_control.simulate(guide, seconds=7).tool_positions[-1] - GOAL)
+    miss = np.linalg.norm(poe.simulate(guide, seconds=7).tool_positions[-1] - GOAL)
     print(f"Played on the simulated arm, the movement ends {1000 * miss:.0f} mm from the goal.")
     return {"first": first, "last": last, "miss": miss}
 

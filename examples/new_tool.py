@@ -2,26 +2,30 @@
 
 import numpy as np
 
-import poe_control
-from poe_control.testing.teacher import POSTURE, positions, show
+import poe_control as poe
+from poe_control import LEARN, Expert, Gaussian, Joints, Position
+from poe_control.testing.teacher import positions, show
 
 OFFSET = (0.04, 0.0, 0.12)  # The teacher knows the tool. The learner does not.
 TARGETS = {"1": [0.45, -0.15, 0.2], "2": [0.45, 0.15, 0.2]}
 UNSEEN = [0.2, 0.5, 0.45]
-TIP = {
-    "name": "tip",
-    "transform": {"type": "position", "offset": "learn"},
-    "distribution": {"type": "gaussian", "covariance": "isotropic", "mean": TARGETS},
-}
+TASK = [
+    Expert(
+        Position(offset=LEARN),
+        Gaussian(mean=poe.by_situation(TARGETS), covariance="isotropic"),
+        "tip",
+    ),
+    Expert(Joints(), Gaussian(covariance="diagonal"), "posture"),
+]
 
 
 def main():
     random = np.random.default_rng(0)
     demos = [show([target] * 10, random, offset=OFFSET) for target in TARGETS.values()]
-    guide = poe_control.learn(demos, task={"experts": [TIP, POSTURE]})
-    print(poe_control.explain(guide))
+    guide = poe.learn(demos, task=TASK)
+    print(poe.explain(guide))
 
-    poses = poe_control.sample(guide, 200, targets={"tip": UNSEEN})
+    poses = poe.sample(guide, 200, targets={"tip": UNSEEN})
     miss = np.linalg.norm(positions(poses, OFFSET) - UNSEEN, axis=1).mean()
     print(f"At a target that it never saw, the true tool is {1000 * miss:.1f} mm off on average.")
     return {"miss": miss}

@@ -1,20 +1,20 @@
 """Position tied to rotation: the tool rises as it turns, like a nut on a bolt.
 
-One Gaussian on the pose learns the tie, with a covariance of rank one plus a diagonal. On its own
-it would give matrices that are no rotations. As an expert it only judges poses of the arm.
+One Gaussian on the pose learns this coupling, with a covariance of rank one plus a diagonal. On its
+own it would give matrices that are no rotations. As an expert it only scores poses of the arm.
 """
 
 import numpy as np
 
-import poe_control
-from poe_control.testing.teacher import POSTURE, ROBOT, positions, show, turn
+import poe_control as poe
+from poe_control import Expert, Gaussian, Joints, Pose
+from poe_control.testing.teacher import ROBOT, positions, show, turn
 
 PITCH = 0.08  # m/rad
-POSE = {
-    "name": "thread",
-    "transform": {"type": "pose"},
-    "distribution": {"type": "gaussian", "covariance": "low_rank", "rank": 1},
-}
+TASK = [
+    Expert(Pose(), Gaussian(covariance="low_rank", rank=1), "thread"),
+    Expert(Joints(), Gaussian(covariance="diagonal"), "posture"),
+]
 
 
 def pitch(poses):
@@ -30,8 +30,8 @@ def main():
     for q, angle in zip(poses, turns, strict=True):
         q[-1] += turn(q) - angle  # With the tool pointing down, the last joint turns it clockwise.
 
-    guide = poe_control.learn([poses], task={"experts": [POSE, POSTURE]}, robot=ROBOT)
-    shown, sampled = pitch(poses), pitch(poe_control.sample(guide, 200))
+    guide = poe.learn([poses], task=TASK, robot=ROBOT)
+    shown, sampled = pitch(poses), pitch(poe.sample(guide, 200))
     print(f"The poses rise {1000 * shown:.0f} mm a radian, and the samples {1000 * sampled:.0f}.")
     return {"shown": shown, "sampled": sampled}
 

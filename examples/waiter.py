@@ -6,25 +6,13 @@ follows as far as it can, the position gives way, and the tray stays level.
 
 import numpy as np
 
-import poe_control
+import poe_control as poe
+from poe_control import Axis, Expert, Gaussian, Position
 
-TASK = {
-    "robot": "panda",
-    "experts": [
-        {
-            "name": "level",
-            "priority": 1,
-            "transform": {"type": "axis", "frame": "panda_hand_tcp"},
-            "distribution": {"type": "gaussian", "covariance": "isotropic"},
-        },
-        {
-            "name": "place",
-            "priority": 2,
-            "transform": {"type": "position", "frame": "panda_hand_tcp"},
-            "distribution": {"type": "gaussian", "covariance": "isotropic"},
-        },
-    ],
-}
+TASK = [
+    Expert(Axis(), Gaussian(covariance="isotropic"), "level", priority=1),
+    Expert(Position(), Gaussian(covariance="isotropic"), "tray", priority=2),
+]
 TARGET = np.array([1.0, 0.5, 0.45])  # m, about 0.35 m out of reach.
 
 
@@ -37,8 +25,8 @@ def teach(robot, count=20):
 
 
 def main():
-    guide = poe_control.learn([teach(poe_control.load_robot("panda"))], task=TASK)
-    run = poe_control.simulate(guide, seconds=12, targets={"place": TARGET})
+    guide = poe.learn([teach(poe.load_robot("panda"))], task=TASK)
+    run = poe.simulate(guide, seconds=12, targets={"tray": TARGET})
 
     tilt = np.degrees(np.arccos(np.clip(-run.tool_rotations[run.times > 1, 2, 2], -1, 1))).max()
     carried, short = np.linalg.norm(

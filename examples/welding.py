@@ -1,38 +1,24 @@
-"""A wish that a higher priority masks.
+"""Recover an objective that a higher priority hides, on the Panda.
 
 A simulated teacher reaches a near and a far point, and keeps the tool vertical as far as it can.
-The far point masks that wish. Independent fits average the tilt in; priorities see through it.
+At the far point the tool has to tilt. Independent fits learn the average tilt. With priorities,
+joint training learns the vertical.
 """
 
 import numpy as np
 
-import poe_control
+import poe_control as poe
+from poe_control import Axis, Expert, Gaussian, Joints, Position
 from poe_control.testing.teacher import DOWN, ROBOT, show
 
 POINTS = [(0.5, 0.0, 0.3), (0.8, 0.3, 0.45)]
-ISOTROPIC = {"type": "gaussian", "covariance": "isotropic"}
-
-
-def task(direction, point):
-    """The arguments are the two priorities."""
-    each_its_own = {**ISOTROPIC, "per_situation": ["mean"]}
-    return {
-        "experts": [
-            {
-                "name": "direction",
-                "priority": direction,
-                "transform": {"type": "axis"},
-                "distribution": ISOTROPIC,
-            },
-            {
-                "name": "point",
-                "priority": point,
-                "transform": {"type": "position"},
-                "distribution": each_its_own,
-            },
-            {"name": "posture", "transform": {"type": "joints"}, "distribution": ISOTROPIC},
-        ]
-    }
+TASK = [
+    Expert(Axis(), Gaussian(covariance="isotropic"), "direction", priority=2),
+    Expert(
+        Position(), Gaussian(covariance="isotropic", per_situation=("mean",)), "point", priority=1
+    ),
+    Expert(Joints(), Gaussian(covariance="isotropic"), "posture"),
+]
 
 
 def error(guide):
@@ -43,9 +29,9 @@ def error(guide):
 def main():
     random = np.random.default_rng(0)
     demos = [show([point] * 15, random, upright=True) for point in POINTS]
-    independent = poe_control.learn(demos, task=task(2, 1), robot=ROBOT, method="independent")
-    guide = poe_control.learn(demos, task=task(2, 1), robot=ROBOT)
-    print(poe_control.explain(guide))
+    independent = poe.learn(demos, task=TASK, robot=ROBOT, method="independent")
+    guide = poe.learn(demos, task=TASK, robot=ROBOT)
+    print(poe.explain(guide))
     print(f"Off the vertical by {error(guide):.1f}°; independent fits, {error(independent):.1f}°.")
     return {"error": error(guide), "independent": error(independent)}
 

@@ -2,23 +2,23 @@
 
 import numpy as np
 
-import poe_control
-from poe_control.testing.teacher import POSTURE, positions, show
+import poe_control as poe
+from poe_control import Expert, Gaussian, Joints, Position
+from poe_control.testing.teacher import positions, show
 
 HEIGHT, SECONDS = 0.2, 8
-TABLE = {
-    "name": "table",
-    "transform": {"type": "position"},
-    "distribution": {"type": "gaussian", "covariance": "full"},
-}
+TASK = [
+    Expert(Position(), Gaussian(), "table"),
+    Expert(Joints(), Gaussian(covariance="diagonal"), "posture"),
+]
 
 
 def main():
     random = np.random.default_rng(0)
     points = random.uniform([0.35, -0.15, HEIGHT], [0.55, 0.15, HEIGHT], (25, 3))
-    guide = poe_control.learn([show(points, random)], task={"experts": [TABLE, POSTURE]})
-    plan = poe_control.cover(guide, seconds=SECONDS)
-    run = poe_control.simulate(plan.guide, seconds=SECONDS + 1)
+    guide = poe.learn([show(points, random)], task=TASK)
+    plan = poe.cover(guide, seconds=SECONDS)
+    run = poe.simulate(plan.guide, seconds=SECONDS + 1)
 
     planned = np.linalg.norm(np.diff(positions(plan.positions), axis=0), axis=1).sum()
     wiped = np.linalg.norm(np.diff(run.tool_positions, axis=0), axis=1).sum()

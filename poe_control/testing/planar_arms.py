@@ -1,11 +1,11 @@
-"""Planar robots for the examples, and poses drawn from a product whose experts are all known."""
+"""Planar robots, as in the paper."""
 
 import tempfile
 from pathlib import Path
 
 import numpy as np
 
-from poe_control import learn, load_robot, sample
+from poe_control import Linear, Position, load_robot
 
 
 def planar_robot(*links, limit=np.pi):
@@ -35,23 +35,4 @@ def chain(*lengths):
 
 def in_plane(frame):
     """The transform to a frame's x and y."""
-    position = {"type": "position", "frame": frame}
-    return {"type": "linear", "matrix": [[1, 0, 0], [0, 1, 0]], "of": position}
-
-
-def gaussian(name, transform, *, priority=None, **keys):
-    """An entry of a task, with an isotropic Gaussian. What `keys` do not give is learned."""
-    distribution = {"type": "gaussian", "covariance": "isotropic", **keys}
-    return {
-        "name": name,
-        "transform": transform,
-        "distribution": distribution,
-        "priority": priority,
-    }
-
-
-def draw(robot, experts, count):
-    """With every parameter given there is nothing to learn, and any poses will do for that."""
-    poses = np.random.default_rng(0).uniform(robot.lower, robot.upper, (3, robot.dof))
-    guide = learn([poses], task={"experts": experts}, robot=robot, method="independent")
-    return sample(guide, count)
+    return Linear(matrix=[[1.0, 0.0, 0.0], [0.0, 1.0, 0.0]], of=Position(frame=frame))

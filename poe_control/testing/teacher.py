@@ -8,11 +8,6 @@ import poe_control
 
 ROBOT = poe_control.load_robot("panda")
 DOWN = np.array([0.0, 0.0, -1.0])
-POSTURE = {
-    "name": "posture",
-    "transform": {"type": "joints"},
-    "distribution": {"type": "gaussian", "covariance": "diagonal"},
-}
 
 _MODEL = ROBOT.model()
 _DATA, _TOOL = _MODEL.createData(), _MODEL.getFrameId(ROBOT.tool)
