@@ -1,4 +1,4 @@
-"""Errors that a user can mend."""
+"""Errors that a user can fix."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -6,7 +6,7 @@ from typing import Any
 
 
 class InputError(ValueError):
-    """A user's mistake. The message names the file, the place and the mend."""
+    """A user's mistake. The message names the file and the place, and says how to fix it."""
 
 
 class UnknownNameError(InputError):

@@ -24,6 +24,6 @@ def save_task(guide: Guide, path: PathLike) -> None:
             f"# For the robot {name!r}. Give its file with --robot, or here as `robot: FILE`.\n"
         )
     if task.get("experts") == "learn":
-        advice += "# The experts were found in takes. Only the thresholds can be edited.\n"
+        advice += "# The experts were found automatically. Only the thresholds can be edited.\n"
     text = yaml.safe_dump(task, sort_keys=False, default_flow_style=None, width=100)
     write_bytes(path, (advice + text).encode())

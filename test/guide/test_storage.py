@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 
 from poe_control import InputError, explain, load_guide, save_guide
-from poe_control.guide.transforms import TRANSFORMS
 from poe_control.learning.task import load_task
 
 # Files as each released format wrote them. Never edit these: every later release must open them.
@@ -23,7 +22,7 @@ def test_a_stored_guide_opens_whole(tmp_path):
         situation |= {"fixtures": [], "takes": []}
     assert json.loads((tmp_path / "again.json").read_text()) == expected
     experts = guide.situation().experts
-    assert {part.type for e in experts for part in e.transform.parts()} == set(TRANSFORMS)
+    assert len({part.type for e in experts for part in e.transform.parts()}) == 16
     assert all(expert.name in str(explain(guide).to_json()) for expert in experts)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 from poe_control import explain, learn, sample
 from poe_control.testing.showing import Hand
@@ -26,6 +27,14 @@ def mismatch(guide, poses):
     return abs(tips[0] / tips[1] - 1), means.max(), np.abs(samples.std(0) / poses.std(0) - 1).max()
 
 
+def least_squares_ball(robot, poses):
+    """The point of the flange that moves least, in mm."""
+    hand = Hand(replace(robot, tool="panda_link8"))
+    positions, rotations = map(np.array, zip(*map(hand.pose, poses), strict=True))
+    matrix = (rotations - rotations.mean(0)).reshape(-1, 3)
+    return 1000 * np.linalg.lstsq(matrix, (positions.mean(0) - positions).ravel(), rcond=None)[0]
+
+
 @pytest.mark.parametrize("name", BALLS)
 def test_the_ball_is_found_and_samples_match_the_recording(shared, name):
     path = shared / f"data/pivot/{name}.csv"
@@ -33,9 +42,13 @@ def test_the_ball_is_found_and_samples_match_the_recording(shared, name):
     offset = 1000 * np.array(guide.situation().expert("tip").transform.offset)
     assert guide.training.converged
     assert not guide.notes
-    assert np.linalg.norm(offset - BALLS[name]) < 2
+    miss = np.linalg.norm(offset - least_squares_ball(guide.robot, np.loadtxt(path, delimiter=",")))
+    assert miss < 0.01
+    assert np.linalg.norm(offset - BALLS[name]) < 0.3  # These are rounded to 0.1 mm.
     assert f"{offset[2]:.0f} mm beyond the flange" in str(explain(guide))
-    assert np.all(np.less(mismatch(guide, np.loadtxt(path, delimiter=",")), [0.25, 0.2, 0.15]))
+    found = mismatch(guide, np.loadtxt(path, delimiter=","))
+    print(f"{name}: {miss:.4f} mm from least squares. Mismatch: {np.round(found, 2)}")
+    assert np.all(np.less(found, [0.25, 0.2, 0.15]))
 
 
 def test_independent_fits_do_not_match(shared):

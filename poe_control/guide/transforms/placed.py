@@ -1,7 +1,7 @@
 """Transforms of the pose of one link. An object frame places them, so their target can move."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,9 +18,6 @@ from poe_control.guide.transforms.base import (
 from poe_control.robot.names import body_name, point_name
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
-
-if TYPE_CHECKING:
-    pass
 
 _IDENTITY: Any = LearnedByDefault(ZERO)
 
