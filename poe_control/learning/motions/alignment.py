@@ -179,9 +179,9 @@ def _slips(points: Array, step: float) -> Mask:
 
 
 def _smoothed(rows: Array, knots: Array) -> Array:
-    """Whittaker's smoother, over about so many knots at each row."""
+    """Whittaker's smoother, over about so many knots at each row. The ends stay: one is the goal."""
     weights, bands = np.minimum(knots, len(rows) / 8) ** -4.0, np.zeros((3, len(rows)))
-    bend = np.ones(len(rows) - 2)
+    bend, weights[[0, -1]] = np.ones(len(rows) - 2), 1e3
     bands[0] = weights + np.convolve(bend, [1, 4, 1])
     bands[1, :-1], bands[2, :-2] = np.convolve(bend, [-2, -2]), 1
     return solveh_banded(bands, weights[:, None] * rows, lower=True)

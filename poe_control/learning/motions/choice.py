@@ -10,7 +10,7 @@ from poe_control.learning.motions.alignment import Alignment
 from poe_control.learning.motions.confirmation import ENOUGH, confirmed
 from poe_control.learning.motions.constraints import ORIENTATIONS, POSITIONS, Kind
 from poe_control.learning.motions.paths import ALIKE, find_paths, likeness
-from poe_control.learning.motions.search import HELD, Candidate, Takes, candidates, held_out
+from poe_control.learning.motions.search import HELD, Candidate, Takes, candidates, held_out, spans
 from poe_control.learning.motions.tracks import Mask, runs
 
 _MOST_CONSTRAINTS = 6
@@ -55,7 +55,7 @@ def choose(takes: Takes) -> Choice:
     if len(takes.tracks) == 1 and not paths and not _fills(takes, found):
         paths, found = [ChosenPath(alignments[0], slice(None))], []
     counted = {track.name for path in paths for track in path.aligned.tracks}
-    counted |= {takes.tracks[i].name for each in found for i in np.flatnonzero(each.mask.any(1))}
+    counted |= {takes.tracks[i].name for each in found for i, _ in spans(each.mask)}
     if 2 * len(counted) <= len(takes.tracks):  # Among many takes, a few agree by chance.
         paths, found = [], []
     found.sort(key=lambda each: np.nonzero(each.mask)[1].mean())
@@ -143,7 +143,7 @@ def _contest(
             part
             for part in parts
             if gains[part].sum() > _A_PART * gains.sum() > 0
-            and firm[part].sum() * aligned.step > _SHORTEST_PART
+            and (aligned.widths[part, 1] < HELD * wide).sum() * aligned.step > _SHORTEST_PART
         ]
     if not parts:
         return None, found

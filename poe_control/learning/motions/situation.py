@@ -25,7 +25,7 @@ from poe_control.robot.kinematics import Kinematics
 _STORED_STEP = 0.004  # m of travel between the stored poses of a take.
 _MOST_STORED, _DEMONSTRATIONS = 500, 400
 
-_Times = list[tuple[str, float, float]]  # A take's name, a start and an end.
+_Times = list[tuple[str, Array]]  # A take's name, and its times in one stretch.
 
 
 def learn_situation(
@@ -52,7 +52,7 @@ def learn_situation(
         built.add(
             [constraint_expert(takes, each, stretch.poses) for each in together],
             playback.on_constraint(stretch, main, kinematics),
-            [(tracks[i].name, *takes.times[i, run][[0, -1]]) for i, run in spans(main.mask)],
+            [(tracks[i].name, takes.times[i, run]) for i, run in spans(main.mask)],
         )
 
     stored, shown = built.takes(), built.poses_that_counted()
@@ -83,9 +83,9 @@ class _Builder:
         names = [expert.name for expert in experts]
         self.experts += experts
         self.fixtures.append(Fixture(name=names[0], experts=names, motion=motion))
-        for take, start, end in times:
-            span = Span(fixture=names[0], start=round(float(start), 3), end=round(float(end), 3))
-            self.spans[take].append(span)
+        for take, stretch in times:
+            start, end = stretch[[0, -1]].round(3).tolist()
+            self.spans[take].append(Span(fixture=names[0], start=start, end=end))
 
     def takes(self) -> list[Take]:
         stored = []
@@ -111,14 +111,15 @@ class _Builder:
         return np.concatenate(parts if sum(map(len, parts)) else [t.q for t in self.tracks])
 
 
-def _firm_times(path: ChosenPath, wide: float) -> Iterator[tuple[str, float, float]]:
+def _firm_times(path: ChosenPath, wide: float) -> Iterator[tuple[str, Array]]:
     """When each take was on a firm part or, if the path has none, on its narrowest."""
     aligned = path.aligned
     widths = median_filter(aligned.widths[path.knots, 1], 9, mode="nearest")
     firm = widths < max(wide, 1.5 * widths.min())
     for track, times, counts in zip(aligned.tracks, aligned.times, aligned.counts, strict=True):
         for run in runs(firm & counts[path.knots]):
-            yield track.name, *times[path.knots][run][[0, -1]]
+            if run.stop - run.start > 2 or firm.sum() <= 2:
+                yield track.name, times[path.knots][run]
 
 
 def _names(recordings: Sequence[Recording]) -> list[str]:
