@@ -54,7 +54,7 @@ $(VENV)/installed: pyproject.toml
 
 # Peers are no dependency of the product, so they get environments of their own.
 bench: build build/peers/installed build/gmmvi/installed
-	for name in tick lqt guide_node startup reading learning relearning projection; do \
+	for name in tick lqt guide_node startup reading learning relearning projection motions_cost; do \
 		$(BENCH) $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BENCH) build/peers/bin/python benchmarks/kinematics.py
 	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python
@@ -62,11 +62,13 @@ bench: build build/peers/installed build/gmmvi/installed
 experiments: build build/peers/installed
 	$(BENCH) build/peers/bin/python -m benchmarks.paper
 	$(BENCH) $(BIN)/python benchmarks/discovery.py
+	$(BENCH) $(BIN)/python benchmarks/motions.py
+	test ! -d ../shared/data || $(BENCH) build/peers/bin/python benchmarks/motions_peers.py ../shared/data
 
 build/peers/installed: $(VENV)/installed
 	$(PYTHON) -m venv --without-pip $(@D)
 	echo "import site; site.addsitedir('$(SITE)')" > $$(echo $(@D)/lib/*/site-packages)/product.pth
-	$(@D)/bin/python -m pip install -q pytorch-kinematics scikit-learn zuko
+	$(@D)/bin/python -m pip install -q pytorch-kinematics scikit-learn zuko gmr movement_primitives
 	touch $@
 
 build/gmmvi/installed:

@@ -179,7 +179,7 @@ def _slips(points: Array, step: float) -> Mask:
 
 
 def _smoothed(rows: Array, knots: Array) -> Array:
-    """Whittaker's smoother, over about so many knots at each row. The ends stay: one is the goal."""
+    """Whittaker's smoother, over about so many knots at each row. The ends stay in place."""
     weights, bands = np.minimum(knots, len(rows) / 8) ** -4.0, np.zeros((3, len(rows)))
     bend, weights[[0, -1]] = np.ones(len(rows) - 2), 1e3
     bands[0] = weights + np.convolve(bend, [1, 4, 1])
