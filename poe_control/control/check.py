@@ -8,6 +8,7 @@ import msgspec
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.control.costs import Costs, Term
 from poe_control.control.law import completed, make_law
 from poe_control.control.native import native
 from poe_control.control.settings import Settings
@@ -15,7 +16,7 @@ from poe_control.control.tracker import Tracker, typical_poses
 from poe_control.control.transforms import experts_message, make_model
 from poe_control.errors import InputError
 from poe_control.files import PathLike
-from poe_control.guide.guide import Guide
+from poe_control.guide.guide import Guide, Situation
 from poe_control.guide.storage import load_guide
 from poe_control.guide.transforms import Pose
 from poe_control.robot.robot import Robot
@@ -61,7 +62,7 @@ class Check:
     """The worst over some poses on the guide.
 
     Attributes:
-        stiffness: At the tool, in its stiffest direction, N/m.
+        stiffness: At the tool, in its stiffest direction, while no motion is played, N/m.
         angular_stiffness: Likewise, Nm/rad.
         force: The most that the guide's springs exert at the tool, however far it is pushed, N.
         moment: Likewise, Nm.
@@ -119,16 +120,18 @@ def check(
     springs, loads, margins = [], [], []
     for q, share in zip(poses[np.rint(picks * (len(poses) - 1)).astype(int)], picks, strict=True):
         arm = tracker.linearise(q)
-        solution = tracker.solve_against_walls(arm, share * tracker.costs.duration)
-        stiffness = tracker.stiffness(arm, solution)
         jacobian = _tool_jacobian(*tool.linearise(q)[:2])
-        springs.append(_tool_stiffness(stiffness, jacobian, arm.inverse_root))
-        loads.append(_worst_load(stiffness, jacobian, arm.inverse_root, settings))
-        lag = settings.law.velocity_filter
-        margins.append(delay_margin(arm.inertia, stiffness, solution.damping, lag))
-        law.reset()
-        law.set_gains(tracker.pack(arm, solution, 0.0))
-        law.update(q, rest, 0.0, settings.law.tick)
+        for playing, idle in _alternatives(tracker.costs):
+            solution = tracker.solve_against_walls(arm, share * tracker.costs.duration, idle)
+            stiffness = tracker.stiffness(arm, solution)
+            if not playing:
+                springs.append(_tool_stiffness(stiffness, jacobian, arm.inverse_root))
+            loads.append(_worst_load(stiffness, jacobian, arm.inverse_root, settings))
+            lag = settings.law.velocity_filter
+            margins.append(delay_margin(arm.inertia, stiffness, solution.damping, lag))
+            law.reset()
+            law.set_gains(tracker.pack(arm, solution, 0.0))
+            law.update(q, rest, 0.0, settings.law.tick)
 
     problems = _loosened_guards(settings)
     soften = "Lower `max_frequency` or `firmness`."
@@ -151,8 +154,18 @@ def check(
         torque=dict(zip(robot.joints, torque, strict=True)),
         delay_margin=min(margins),
         problems=problems,
-        notes=tuple(_notes(robot, settings, linear)),
+        notes=tuple(_notes(robot, chosen, settings, linear)),
     )
+
+
+def _alternatives(costs: Costs) -> Iterator[tuple[bool, list[Term]]]:
+    """One fixture or the playback acts at a time. Yields whether it plays, and the idle terms."""
+    playback = [costs.playback] if costs.playback else []
+    for name in costs.fixtures or [""]:
+        others = [t for other, terms in costs.fixtures.items() if other != name for t in terms]
+        yield False, others + playback
+    if playback:
+        yield True, [term for terms in costs.fixtures.values() for term in terms]
 
 
 def delay_margin(inertia: Array, stiffness: Array, damping: Array, lag: float = 0.0) -> float:
@@ -197,7 +210,11 @@ def _loosened_guards(settings: Settings) -> list[str]:
     return problems
 
 
-def _notes(robot: Robot, settings: Settings, stiffness: float) -> Iterator[str]:
+def _notes(
+    robot: Robot, situation: Situation, settings: Settings, stiffness: float
+) -> Iterator[str]:
+    if situation.fixtures:
+        yield f"A steady pull of {settings.lqt.release_force:g} N lets go of this guide's fixtures."
     if stiffness > 1.01 * settings.lqt.max_stiffness:
         yield (
             "`max_stiffness` holds for what the experts measure. The tool itself is stiffer, where "

@@ -1,12 +1,13 @@
 """One situation of a guide, made ready for the LQT."""
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-from poe_control.control.costs import Costs
+from poe_control.control.costs import Costs, Term
 from poe_control.control.lqt import Linearisation, Lqt, Solution
 from poe_control.control.settings import Settings
 from poe_control.control.transforms import experts_message, make_model
@@ -62,10 +63,17 @@ class Tracker:
             rate = min(drag * speed / _TYPICAL_MASS, _MOST_DRAG)
             solution.damping[:] += rate * arm.inertia
 
-    def solve_against_walls(self, arm: Linearisation, played: float) -> Solution:
-        """As `solve`, at rest and as if the arm touched every wall: the stiffest that it gets."""
+    def solve_against_walls(
+        self, arm: Linearisation, played: float, without: Iterable[Term] = ()
+    ) -> Solution:
+        """As `solve`, at rest and as if the arm touched every wall: the stiffest that it gets.
+
+        `without` has terms of fixtures, or of the playback, that are not in force.
+        """
         cost = self.costs.quadratic
         self.costs.update(arm.value, arm.jacobian, self._rest, played)
+        for term in without:
+            term.out.precision[:] = 0.0
         cost.active[:] = cost.precision
         return self.lqt.solve(arm, cost.active)
 

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.spatial.transform import Rotation
 
 from poe_control import InputError, check, save_guide
 from poe_control.cli.main import main
@@ -8,7 +9,7 @@ from poe_control.control.loop import GuideLoop
 from poe_control.control.settings import LawSettings, LqtSettings, Settings
 from poe_control.guide import transforms as spec
 from poe_control.sim.arm import Flaws
-from poe_control.testing import scenes
+from poe_control.testing import fixture_scenes, scenes
 
 TOO_STIFF = LqtSettings(firmness=20.0, max_stiffness=1e6, max_frequency=1000.0)
 
@@ -35,6 +36,40 @@ def test_the_stiffness_is_what_the_simulated_arm_shows(panda, plane):
         arm.step(10)
     angle = np.arcsin((arm.tool_rotation @ start.T)[1, 0])
     assert check(guide).angular_stiffness == pytest.approx(1 / angle, rel=0.05)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_a_line_with_a_held_orientation_is_no_stiffer_than_the_setting(panda, seed):
+    random = np.random.default_rng(seed)
+    q = panda.home + random.uniform(-0.5, 0.5, 7)
+    axes = Rotation.random(random_state=random).as_matrix()
+    line = scenes.point(panda, [5e-4, 5e-4, scenes.WIDE], axes=axes, at=q)
+    turn = scenes.held(panda, spec.Rotation(frame=panda.tool), 0.005, at=q)
+    assert 1500 < check(scenes.guide_of(panda, line, turn, at=q)).stiffness <= 3001
+
+
+def test_a_fixture_is_as_stiff_as_it_is_alone_whatever_else_the_guide_can_do(panda):
+    stroke = fixture_scenes.path(panda, fixture_scenes.polyline([0, 0.1, 0]))
+    alone = check(fixture_scenes.guide_of(panda, stroke))
+    both = check(fixture_scenes.guide_of(panda, stroke, scenes.plane(panda, 0.004), seconds=1))
+    assert both.stiffness == pytest.approx(alone.stiffness, rel=0.1)
+    assert "15 N lets go" in str(both)
+
+
+def test_the_worst_force_is_what_the_guide_can_exert(panda, plane):
+    nothing = check(scenes.guide_of(panda, scenes.point(panda, scenes.WIDE)))
+    assert (nothing.force, nothing.moment, *nothing.torque.values()) == (0,) * 9
+    upright = check(scenes.guide_of(panda, scenes.upright(panda)))
+    assert (upright.force, upright.moment) == pytest.approx((0, 8), abs=0.01)
+
+    stated = check(plane)
+    assert (stated.force, stated.moment) == pytest.approx((40, 0), abs=0.01)
+    law = (rig := scenes.lockstep(scenes.level_plane(panda, height=0.2))).arm.law
+    for tick in range(3000):  # A firm grip keeps the arm where it is.
+        if tick % 10 == 0:
+            rig.send(rig.loop.step(panda.home, np.zeros(7), tick / 1000))
+        torque = law.update(panda.home, np.zeros(7), tick / 1000, 0.001)
+    np.testing.assert_allclose(np.abs(torque), list(stated.torque.values()), rtol=0.05, atol=0.01)
 
 
 def test_the_delay_margin_is_where_the_simulated_arm_starts_to_ring(plane):
