@@ -22,11 +22,12 @@ collision:
     - {link: fr3_hand, start: [0, -0.05, 0.04], end: [0, 0.05, 0.04], radius: 0.04}
     - {link: fr3_hand, start: [0, -0.05, 0.1], end: [0, 0.05, 0.1], radius: 0.02}
   # The robot grows each capsule by 0.03 m, so its reflex comes at 0.06 m. The pairs are those of
-  # panda_moveit_config, and the last is for a hand or tool that folds back onto the forearm.
+  # panda_moveit_config, and the last two keep a hand or a tool off the forearm.
   # The capsule of an `end_effector` belongs to link8, the flange.
   clearances:
     - links: [fr3_link0, fr3_link1, fr3_link2]
       others: [fr3_link5, fr3_link6, fr3_link7, fr3_link8, fr3_hand]
       distance: 0.06
     - {links: [fr3_link3], others: [fr3_link7, fr3_link8, fr3_hand], distance: 0.06}
-    - {links: [fr3_link4, fr3_link5], others: [fr3_link8, fr3_hand], distance: 0.01}
+    - {links: [fr3_link4, fr3_link5], others: [fr3_hand], distance: 0.06}
+    - {links: [fr3_link4, fr3_link5], others: [fr3_link8], distance: 0.02}

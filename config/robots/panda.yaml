@@ -22,11 +22,12 @@ collision:
     - {link: panda_hand, start: [0, -0.05, 0.04], end: [0, 0.05, 0.04], radius: 0.04}
     - {link: panda_hand, start: [0, -0.05, 0.1], end: [0, 0.05, 0.1], radius: 0.02}
   # The robot grows each capsule by 0.03 m, so its reflex comes at 0.06 m. The pairs are those of
-  # panda_moveit_config, and the last is for a hand or tool that folds back onto the forearm.
+  # panda_moveit_config, and the last two keep a hand or a tool off the forearm.
   # The capsule of an `end_effector` belongs to link8, the flange.
   clearances:
     - links: [panda_link0, panda_link1, panda_link2]
       others: [panda_link5, panda_link6, panda_link7, panda_link8, panda_hand]
       distance: 0.06
     - {links: [panda_link3], others: [panda_link7, panda_link8, panda_hand], distance: 0.06}
-    - {links: [panda_link4, panda_link5], others: [panda_link8, panda_hand], distance: 0.01}
+    - {links: [panda_link4, panda_link5], others: [panda_hand], distance: 0.06}
+    - {links: [panda_link4, panda_link5], others: [panda_link8], distance: 0.02}
