@@ -1,13 +1,17 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from poe_control import InputError, explain, load_guide, save_guide
+from poe_control import InputError, explain, load_guide, save_guide, simulate
+from poe_control.control.loop import GuideLoop
 from poe_control.learning.task import load_task
+from poe_control.sim.arm import SimulatedArm
+from poe_control.sim.lockstep import Lockstep
 
 # Files as each released format wrote them. Never edit these: every later release must open them.
 STORED = Path(__file__).with_name("stored")
@@ -24,6 +28,16 @@ def test_a_stored_guide_opens_whole(tmp_path):
     experts = guide.situation().experts
     assert len({part.type for e in experts for part in e.transform.parts()}) == 16
     assert all(expert.name in str(explain(guide).to_json()) for expert in experts)
+
+
+def test_a_guide_stored_with_the_narrower_ranges_of_the_fr3_holds_on_the_present_one(fr3):
+    guide = load_guide(STORED / "guide_1_fr3.json")
+    assert guide.robot.upper[0] < fr3.upper[0]
+    (loop := GuideLoop(guide)).enable()
+    rig = Lockstep(loop, SimulatedArm(fr3, start=loop.start))
+    rig.run(0.5)
+    for run in rig.run(1.0, [0, 0, -10]), simulate(guide, seconds=2, push=[0, 0, -10]):
+        assert 0.001 < np.ptp(run.tool_positions[:, 2]) < 0.015
 
 
 def test_a_stored_task_opens_whole():

@@ -1,6 +1,7 @@
 """The limits that always hold. Each test also shows that it fails with its guard loosened."""
 
 import numpy as np
+import pinocchio
 import pytest
 
 from poe_control.control.loop import GuideLoop
@@ -8,6 +9,7 @@ from poe_control.control.settings import changed
 from poe_control.guide import transforms as spec
 from poe_control.guide.guide import Expert
 from poe_control.guide.transforms import LogDistance
+from poe_control.robot.end_effector import EndEffector, mount
 from poe_control.testing import scenes
 
 
@@ -46,6 +48,20 @@ def test_a_torque_that_the_tool_does_not_feel_is_limited_too(panda):
     guide = scenes.guide_of(panda, scenes.held(panda, shoulder, 0.002, shift=1.0))
     assert held_off(guide, panda.home)[0].max() < 11
     assert held_off(guide, panda.home, max_moment=200)[0].max() > 15
+
+
+@pytest.mark.parametrize("gravity", [False, True])
+def test_with_gravity_the_wrist_stays_within_its_limit(panda, gravity):
+    robot = mount(panda, EndEffector(mass=1.5, centre=(0.0, 0.0, 0.15)))
+    model = robot.model()
+    q = np.add(robot.home, [0, 0, 0, 0, 0, 1.2, 0])
+    weight = pinocchio.computeGeneralizedGravity(model, model.createData(), q)
+    lift = scenes.held(robot, spec.Joints(names=robot.joints[5:6]), 0.002, at=q, shift=1.0)
+    torques, status = held_off(scenes.guide_of(robot, lift, at=q), q, gravity=gravity)
+    total = torques[:, 5] + (0 if gravity else weight[5])
+    assert weight[5] > 5
+    assert total.max() == pytest.approx(10.8)
+    assert "torque" in status.limits
 
 
 def test_a_blow_changes_the_torque_by_at_most_one_newton_metre_a_tick(panda):
