@@ -162,3 +162,12 @@ def test_when_nothing_is_found_a_note_says_what_to_record(panda, kind, options, 
     guide = learn([poses], method="independent")
     assert not names(guide)
     assert re.search(words, guide.notes[0])
+
+
+def test_a_careless_line_is_no_path_and_is_mentioned_beside_a_held_joint(panda):
+    rng = np.random.default_rng(0)
+    assert not learn([show(panda, ["joint"], rng).poses], method="independent").notes
+    poses = show(panda, ["line"], rng, noise=0.016).poses
+    poses[:, 6] = poses[0, 6]  # This joint does not move the tool centre point.
+    (note,) = learn([poses], method="independent").notes
+    assert note.startswith("Joints are held, but") and "closest was a line" in note

@@ -13,14 +13,23 @@ _NOUNS = {
 }
 
 
-def what_came_closest(tried: Sequence[Candidate]) -> str:
-    if not tried:
-        return "No constraint was found, because there are too few poses. Capture 15 to 30."
-    closest = max(tried, key=lambda candidate: score([candidate]))
+def what_came_closest(tried: Sequence[Candidate], *, joints_held: bool) -> list[str]:
+    """Holding a joint may be all that was meant. Then only a likely constraint is mentioned."""
+    closest = max(tried, key=lambda candidate: score([candidate]), default=None)
+    if joints_held:
+        if closest is None or score([closest]) <= 0:
+            return []
+        return [f"Joints are held, but no constraint on the tool was found. {_why_not(closest)}"]
+    if closest is None:
+        return ["No constraint was found, because there are too few poses. Capture 15 to 30."]
+    return [f"No constraint was found. {_why_not(closest)}"]
+
+
+def _why_not(closest: Candidate) -> str:
     name, shape = closest.constraint.experts()[-1].name, closest.constraint.shapes[0]
     text = (
-        f"No constraint was found. The closest was {_NOUNS.get(name, f'a {name}')}, which the "
-        f"poses keep to within {amount(math.sqrt(closest.variance), shape.unit)}"
+        f"The closest was {_NOUNS.get(name, f'a {name}')}, which the poses keep to within "
+        f"{amount(math.sqrt(closest.variance), shape.unit)}"
     )
     if not closest.is_tight:
         return (

@@ -65,7 +65,7 @@ def find_tasks(kinematics: Kinematics, evidence: Sequence[Evidence]) -> list[Fou
     used = np.concatenate([rows[:: 1 + len(rows) // (_MOST_POSES + 1)] for rows in parts])
     labels, choices = _best_split(everything, used)
 
-    found = []
+    found, joints_held = [], holds_a_joint(kinematics.robot, [part.poses for part in evidence])
     for label, choice in enumerate(choices):
         chosen, own = choice.position + choice.orientation, labels == label
         outliers = np.zeros(len(everything), dtype=bool)
@@ -82,9 +82,7 @@ def find_tasks(kinematics: Kinematics, evidence: Sequence[Evidence]) -> list[Fou
                 experts=[expert for each in experts for expert in each],
                 evidence=[part.keeping(own[g]) for part, g in zip(evidence, groups, strict=True)],
                 outliers=[outliers[group & own] for group in groups],
-                notes=[]
-                if chosen or holds_a_joint(kinematics.robot, [part.poses for part in evidence])
-                else [what_came_closest(choice.tried)],
+                notes=[] if chosen else what_came_closest(choice.tried, joints_held=joints_held),
             )
         )
     return found
@@ -112,11 +110,25 @@ def _best_split(everything: Poses, used: np.ndarray) -> tuple[np.ndarray, list[_
     return best
 
 
+def _overfits(candidate: Candidate, tried: Sequence[Candidate]) -> bool:
+    """Whether a simpler one explains the poses better, though that is too wide to be held.
+
+    A path can wind through the errors of a careless line, and seem tight enough.
+    """
+    own, gain = candidate.constraint, max(score([candidate]), 0)
+    simpler = (c for c in tried if not c.is_tight and c.constraint.parameters < own.parameters)
+    return any(
+        score([other]) > gain
+        for other in simpler
+        if other.constraint.shapes[0].held == own.shapes[0].held
+    )
+
+
 def _choose(poses: Poses) -> _Choice:
     tried: list[Candidate] = []
 
     def options(kinds: Iterable[tuple[Fitter, ...]]) -> list[tuple[Candidate, ...]]:
-        found: list[tuple[Candidate, ...]] = [()]
+        found, first = [], len(tried)
         for fitters in kinds:
             simpler = np.inf
             for candidate in filter(None, (fit_candidate(fitter, poses) for fitter in fitters)):
@@ -124,8 +136,8 @@ def _choose(poses: Poses) -> _Choice:
                 better = candidate.variance < _CLEARLY_BETTER * simpler
                 if better and candidate.is_tight and candidate.is_identified:
                     simpler = candidate.variance
-                    found.append((candidate,))
-        return found
+                    found.append(candidate)
+        return [(), *((each,) for each in found if not _overfits(each, tried[first:]))]
 
     pairs = itertools.product(options(position_fitters(poses)), options(orientation_fitters(poses)))
     return _Choice(poses, *max(pairs, key=lambda pair: score(pair[0] + pair[1])), tried)
