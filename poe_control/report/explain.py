@@ -121,9 +121,8 @@ def _explain_take(take: Take) -> TakeExplanation:
             times = f"{len(own)} times {span(own[0].start, own[-1].end, 1)} s"
         if own[0].end - own[0].start > end - start - _BRIEF:
             times = "throughout"
-        parts.append(f"for “{fixture}” {times}")
-    verdict = f"counted {listed(parts)}" if parts else "was left out"
-    text = f"moved {span(start, end, 1)} s, and {verdict}"
+        parts.append(f"“{fixture}” held {times}")
+    text = f"moved {span(start, end, 1)} s; {', '.join(parts) or 'left out'}"
     return TakeExplanation(
         name=take.name, start=start, end=end, counted=bool(parts), spans=take.spans, text=text
     )

@@ -54,6 +54,7 @@ def scene(situation: Situation, shapes: list[Shape], robot: Robot) -> dict[str, 
     return {
         "poses": poses,
         "first": first,
+        "close": bool(situation.takes),
         "ghosts": ghosts,
         "dots": dots,
         "rays": rays,

@@ -40,8 +40,8 @@ def test_a_stroke_is_firm_where_it_is_narrow_and_its_takes_are_listed(stroke):
     for words in (
         "from (0.450, −0.200, 0.400) m to (0.450, 0.200, 0.400) m",
         "The hand turns by up to 34° on the way, within 1.7°.",
-        "two moved from 0.0 to 4.0 s, and counted for “path” from 1.0 to 1.8 and from 2.2 to 3.0 s",
-        "botched moved from 0.0 to 4.0 s, and was left out",
+        "two moved from 0.0 to 4.0 s; “path” held from 1.0 to 1.8 and from 2.2 to 3.0 s",
+        "botched moved from 0.0 to 4.0 s; left out",
         "learned from 2 takes, leaving out 1",
     ):
         assert words in text
@@ -84,7 +84,7 @@ def test_a_funnel_has_its_end_and_may_hold_an_axis_only_there(panda):
 def test_a_firm_path_says_where_it_is_firmest_and_softest(panda):
     sigma = np.interp(DROP[:, 2], [0.1, 0.2, 0.4], [0.002, 0.001, 0.009])[:, None]
     text, _ = told(fixture_guide(panda, path_expert(panda, DROP, sigma=sigma)))
-    assert "firmest 200 mm along it (within 1.0 mm), and softest 0 mm along it (within 9.0" in text
+    assert "firmest 200 mm along it (within 1.0 mm), and softest at its start (within 9.0" in text
 
 
 def test_a_turn_that_has_a_spring_in_places_is_not_called_free(panda):

@@ -103,16 +103,14 @@ class Tube(Curve, frozen=True, kw_only=True, tag="path"):
         if [stretch.hold for stretch in self.stretches] == ["firm"]:
             return super().words(robot) + self._extremes()
         parts = []
-        for hold, adverb in _ADVERBS.items():
-            if own := [stretch for stretch in self.stretches if stretch.hold == hold]:
-                lengths = [stretch.end - stretch.start for stretch in own]
-                where = say.listed([say.span(1000 * s.start, 1000 * s.end, 0) for s in own]) + " mm"
-                if len(own) > _MOST_STRETCHES:
-                    where = f"in {len(own)} stretches, {say.amount(sum(lengths), 'm')} in all"
-                sigma = np.average([stretch.sigma for stretch in own], 0, lengths)
-                parts.append(
-                    f"{adverb} {where}" + f" ({say.within(sigma, 'm')})" * (hold != "free")
-                )
+        for hold in dict.fromkeys(stretch.hold for stretch in self.stretches):
+            own = [stretch for stretch in self.stretches if stretch.hold == hold]
+            lengths = [stretch.end - stretch.start for stretch in own]
+            where = say.listed([say.span(1000 * s.start, 1000 * s.end, 0) for s in own]) + " mm"
+            if len(own) > _MOST_STRETCHES:
+                where = f"in {len(own)} stretches, {say.amount(sum(lengths), 'm')} in all"
+            sigma = say.within(np.average([stretch.sigma for stretch in own], 0, lengths), "m")
+            parts.append(f"{_ADVERBS[hold]} {where}" + f" ({sigma})" * (hold != "free"))
         who = point_name(self.frame, self.offset, robot)
         return f"{who} {self.where()}. Along the way it is {say.listed(parts)}"
 
@@ -121,8 +119,10 @@ class Tube(Curve, frozen=True, kw_only=True, tag="path"):
         sigma, along = np.sqrt(np.mean(self.widths**2, axis=1)), distances_along(self.points)
         if sigma.max() < _UNEVEN * sigma.min():
             return ""
+        ends = {0: "at its start", len(along) - 1: "at its end"}
         firmest, softest = (
-            f"{1000 * along[row]:.0f} mm along it (within {say.amount(sigma[row], 'm')})"
+            ends.get(int(row), f"{1000 * along[row]:.0f} mm along it")
+            + f" (within {say.amount(sigma[row], 'm')})"
             for row in (sigma.argmin(), sigma.argmax())
         )
         return f". It is firmest {firmest}, and softest {softest}"

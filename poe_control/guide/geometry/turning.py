@@ -45,7 +45,8 @@ class Turning(OrientationShape, frozen=True, kw_only=True, tag="turning"):
         who, verb = body_name(self.frame or robot.tool, robot), "turns"
         if self.axis is not None:
             who, verb = self.own_axis(self.axis, robot), "tilts"
-        text = f"{who} {verb} by up to {say.amount(self.angle, 'rad')} on the way"
+        text = f"{who} {verb} by up to {say.amount(self.angle, 'rad')}"
+        text += " on the way" * (self.share >= _ALL)
         if self.about is not None:
             text = f"the turn about {self.own_axis(self.about, robot)} is held"
         elif self.angle < _STEADY * self.sigma.max():

@@ -16,7 +16,7 @@ class Viewer {
     this.context = this.canvas.getContext("2d");
     this.control("pose").value = scene.first;
     this.listen();
-    this.frame(true);
+    this.frame(!scene.close);
     new ResizeObserver(() => this.draw()).observe(this.canvas);
   }
 
@@ -90,6 +90,7 @@ class Viewer {
 
   // Aim at the poses' dots and the guide's points, and if `whole` at the arm too.
   frame(whole) {
+    this.whole = whole;
     const { dots, figures, poses, ghosts } = this.scene;
     const arms = [this.pose, ...ghosts.map((index) => poses[index])];
     const points = [
@@ -127,10 +128,11 @@ class Viewer {
     this.element.querySelector("output").textContent = this.pose.label;
 
     this.drawFloor();
-    if (this.shows("arm") && this.shows("shown") && !this.drag) {
-      this.arms(scene.ghosts.map((index) => scene.poses[index])).paint(this.context, 0.2);
-    }
-    this.raster = this.arms(this.shows("arm") ? [this.pose] : []);
+    // Close up, the hand would hide the guide. So it is drawn faintly, behind everything.
+    const ghosts = this.shows("shown") ? scene.ghosts.map((index) => scene.poses[index]) : [];
+    const [solid, faint] = this.whole ? [[this.pose], ghosts] : [[], [this.pose]];
+    if (this.shows("arm") && faint.length && !this.drag) this.arms(faint).paint(this.context, 0.2);
+    this.raster = this.arms(this.shows("arm") ? solid : []);
     const figures = scene.figures.filter((figure) => this.shows(figure.style));
     for (const { triangles = [], link, style } of figures) {
       const colour = channels(colourOf(style));
