@@ -1,4 +1,4 @@
-"""Section 6.2: planar robots whose second objective is masked by the first."""
+"""Section 6.2: planar robots whose second objective is hidden by the first."""
 
 import matplotlib.pyplot as plt
 import numpy as np

@@ -1,6 +1,6 @@
 """A product of ProMPs, as a product over the spline weights w of a movement in joint space.
 
-q(t) = Ψ(t) w. Each ProMP judges the weights that best fit its own y(q(t)). So a Gaussian over w
+q(t) = Ψ(t) w. Each ProMP scores the weights that best fit its own y(q(t)). So a Gaussian over w
 is a ProMP in joint space, and the variational mixture is a mixture of ProMPs.
 """
 

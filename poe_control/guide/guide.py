@@ -66,7 +66,7 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
 
     Attributes:
         demonstrations: The poses that it was trained on, a row each.
-        strays: Outliers: poses that were left out because they did not fit.
+        strays: The `outliers`, under the name that guide files use.
         samples: A few poses drawn from the product, for programs that cannot draw their own.
         fixtures: Of these the nearest holds, or none. An expert that is in none always holds.
         takes: The motions that the fixtures were learned from.
@@ -79,6 +79,11 @@ class Situation(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields
     samples: Matrix = []
     fixtures: list[Fixture] = []
     takes: list[Take] = []
+
+    @property
+    def outliers(self) -> Matrix:
+        """The poses that were left out because they did not fit."""
+        return self.strays
 
     def expert(self, name: str) -> Expert:
         for expert in self.experts:

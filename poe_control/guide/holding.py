@@ -5,7 +5,6 @@ Control and `explain` both ask here, so that what is said to be free has no spri
 
 from dataclasses import dataclass
 
-import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -14,9 +13,7 @@ from poe_control.guide import transforms as spec
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
 
-# The default thresholds. `robot.thresholds` has those in force.
-WIDE_LENGTH, WIDE_ANGLE, WIDE_JOINT = msgspec.structs.astuple(Thresholds())
-
+WIDE_LENGTH = Thresholds().length  # The default. `robot.thresholds` has the one in force.
 # A path's spring fades out only at this many times the wide σ, so that a funnel leads softly.
 PATH_REACH = 3.0
 ANGLE_LEVER = 0.25  # m, about as far from the wrist as a hand holds the tool.
@@ -29,7 +26,7 @@ class Directions:
 
     Attributes:
         rows: (d, d). rows[i] · (y − mean) is the deviation along direction i, in σ.
-        width: (d,). Each σ as a fraction of the one that counts as wide.
+        width: (d,). Each σ as a fraction of the held/free threshold.
         hold: (d,). 1 where held and 0 where free, with a smooth step between.
     """
 
@@ -44,7 +41,7 @@ class Directions:
 
 
 def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
-    """For each value of y, the σ from which it is left free near `mean`, in y's own units."""
+    """The held/free threshold of each value of y near `mean`. From this σ up, it is free."""
     return transform.wide_sigma(robot, mean, robot.thresholds)
 
 

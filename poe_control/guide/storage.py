@@ -1,5 +1,6 @@
 """A guide on the disk: JSON, with a format version. Loading it runs no code."""
 
+import os
 import re
 
 import msgspec
@@ -35,6 +36,11 @@ def load_guide(path: PathLike | Guide) -> Guide:
     """Read and validate a guide file. It raises `InputError` for any other file."""
     if isinstance(path, Guide):
         return path
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(
+            f"expected a guide or its path, not a {type(path).__name__}. "
+            "learn() and make_guide() make a guide from experts."
+        )
     content = read_bytes(path)
     try:
         content = content.decode(encoding_of(content)).encode()  # As any editor saves it.

@@ -91,8 +91,9 @@ class _NearestBox:
     """A mixture: |axes[k] · (y / wide − means[k])| ≤ reach[k], for the nearest component k."""
 
     def __init__(self, means: Tensor, axes: Tensor, sigma: Tensor, reach: Tensor, wide: Tensor):
-        self._axes, self._centres = axes / wide, apply(axes, means)
-        self._sigma, self._reach = sigma, reach
+        holds = reach.isfinite().any(1)  # The wide part of a uni-Gauss would always be nearest.
+        self._axes, self._centres = (axes / wide)[holds], apply(axes, means)[holds]
+        self._sigma, self._reach = sigma[holds], reach[holds]
 
     def __call__(self, y: Linearised) -> Bounded:
         offsets = torch.einsum("kij,bj->bki", self._axes, y.value) - self._centres

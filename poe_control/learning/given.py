@@ -37,6 +37,8 @@ def make_guide(
     Experts of another guide may be among them.
     """
     task = load_task(experts, robot, thresholds)
+    if not task.experts:
+        raise InputError(f"{task.source}: `experts: learn` needs demonstrations. Use learn().")
     home = Kinematics(task.robot)(tensor([task.robot.home]))
     arms = dict.fromkeys(_situation_names(task), home)
     columns = []

@@ -1,7 +1,7 @@
-"""What the demonstrations do not settle, and which further one would.
+"""What the demonstrations do not identify, and which further pose would.
 
 A tool offset or a target is judged by its own expert alone, as least squares would. The whole
-product can seem to settle one through the posture that it implies, but that is no measurement.
+product can seem to identify one through the posture that it implies, but that is no measurement.
 """
 
 from collections.abc import Iterator, Sequence
@@ -17,13 +17,13 @@ from poe_control.learning.evidence import Evidence
 from poe_control.learning.independent import Fit
 from poe_control.robot.kinematics import Kinematics
 
-_UNSETTLED = 0.02  # m: a standard error above which a point counts as not identified.
+_UNIDENTIFIED = 0.02  # m: a standard error above which a point counts as not identified.
 _FEW_POSES = 10
 _STEP = 1e-6
 
 
 def with_error_bars(fit: Fit, kinematics: Kinematics, evidence: Sequence[Evidence]) -> Fit:
-    """Add the covariances of the transform's parameters, and fix those that are not settled."""
+    """Add the covariances of the transform's parameters, and fix those that are not identified."""
     learned = {
         name: p
         for name, p in fit.parameters.items()
@@ -50,7 +50,7 @@ def with_error_bars(fit: Fit, kinematics: Kinematics, evidence: Sequence[Evidenc
             [covariance[each][:, each] for each in slots.view(len(p.start), -1)]
         )
     of_transform = {
-        path: Parameter(p.start) if _is_unsettled(path, blocks.get(f"transform.{path}")) else p
+        path: Parameter(p.start) if _is_unidentified(path, blocks.get(f"transform.{path}")) else p
         for path, p in fit.of_transform.items()
     }
     return replace(fit, of_transform=of_transform, covariances=blocks)
@@ -77,10 +77,10 @@ def _information(
     return slopes.flatten(0, 1).mT @ weighted.flatten(0, 1)
 
 
-def _is_unsettled(path: str, covariance: Tensor | None) -> bool:
+def _is_unidentified(path: str, covariance: Tensor | None) -> bool:
     if covariance is None or not path.endswith(("offset", "target")):
         return False
-    return bool(torch.linalg.eigvalsh(covariance).max() > _UNSETTLED**2)
+    return bool(torch.linalg.eigvalsh(covariance).max() > _UNIDENTIFIED**2)
 
 
 def notes(fits: Sequence[Fit], evidence: Sequence[Evidence]) -> Iterator[str]:
@@ -88,20 +88,20 @@ def notes(fits: Sequence[Fit], evidence: Sequence[Evidence]) -> Iterator[str]:
         yield f"With only {count} poses, a direction may look held by chance. Show 15 to 30."
     for fit in fits:
         for path, blocks in fit.covariances.items():
-            if _is_unsettled(path, blocks):
+            if _is_unidentified(path, blocks):
                 yield _advice(fit, path, max(blocks, key=lambda block: float(block.trace())))
 
 
 def _advice(fit: Fit, path: str, covariance: Tensor) -> str:
     variances, axes = torch.linalg.eigh(covariance)
     axis = "xyz"[int(axes[:, -1].abs().argmax())]
-    doubt = f"cannot be identified: it is uncertain by {1000 * variances[-1].sqrt():.0f} mm along"
+    trouble = f"cannot be identified: it is uncertain by {1000 * variances[-1].sqrt():.0f} mm along"
     if path.endswith("offset"):
         others = " or ".join(name for name in "xyz" if name != axis)
         return (
-            f"The tool offset of {fit.name!r} {doubt} the link's {axis} axis. "
+            f"The tool offset of {fit.name!r} {trouble} the link's {axis} axis. "
             f"Add poses with the hand turned 30° or more about its {others} axis."
         )
     points = any(isinstance(p, transforms.Pointing) for p in fit.space.transform.spec.parts())
     remedy = "that point at it from other sides" if points else "farther round it"
-    return f"The target of {fit.name!r} {doubt} {axis}. Add poses {remedy}."
+    return f"The target of {fit.name!r} {trouble} {axis}. Add poses {remedy}."

@@ -19,7 +19,7 @@ from poe_control.learning.model import Model
 from poe_control.learning.pool import Pool
 from poe_control.learning.posterior import Estimate, Posterior, Slope
 
-# In nats a pose, all four.
+# In nats per pose, all four.
 _TOLERANCE = 1e-3  # A step that gains less is the last.
 _MATCHED = 0.05  # A larger mismatch is no optimum, even if no step gains.
 _LOST = 10.0  # A new draw that shows more, and more than an earlier one did, is not trusted.
@@ -30,7 +30,7 @@ _UNEVEN = 0.35  # The share of effective samples below which they are refreshed.
 _ROUNDS = 10
 _STEPS_A_ROUND = 30
 
-# Called after each step with the mismatch, in nats a pose.
+# Called after each step with the mismatch, in nats per pose.
 Progress = Callable[[float], None]
 
 

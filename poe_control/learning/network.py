@@ -57,7 +57,7 @@ def fit_network(
     for step in range(options.steps):
         remaining = 1 - step / options.steps
         optimiser.param_groups[0]["lr"] = 0.02 * min(1, 2 * remaining)
-        # Noise that fades to a tenth of a wide σ lets the network find the coarse shape first.
+        # Noise that fades to a tenth of the threshold lets the network find the coarse shape first.
         noise = max(float(wide.mean()) / scale / 10, 0.2 * remaining**4)
         batch = x[torch.randint(len(x), [_BATCH], generator=generator)]
         y, log_det = forward(layers, batch + noise * normal(generator, _BATCH, size))

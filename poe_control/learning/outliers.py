@@ -16,7 +16,7 @@ from poe_control.robot.kinematics import Kinematics
 
 Masks = list[NDArray[np.bool_]]
 
-FEWEST_TO_JUDGE = 8  # With fewer poses in a situation, none can be called the odd one.
+FEWEST_TO_JUDGE = 8  # With fewer poses in a situation, none can be called an outlier.
 _MOST = 0.1  # The share of poses that may be outliers.
 _FALSE_ALARM = 1e-4  # The nominal chance of calling any pose of a Gaussian recording an outlier.
 _APART = 1.5  # Outliers lie this many times as far out as any other pose. Else they are a tail.
@@ -56,14 +56,14 @@ def find_outliers(
 
     The worst tenth is set aside and the rest fitted again. A pose is an outlier if it then lies
     implausibly far out along a direction that is held, and apart from the others. Only experts of
-    the first priority judge, since the others are meant to give way. A motion has no outliers: it
-    cannot jump.
+    the first priority are tested, since the others are meant to give way. A motion has no outliers:
+    it cannot jump.
     """
     ends = np.cumsum([len(part.poses) for part in evidence])
     eligible = np.concatenate(
         [(part.weights == 1) & (len(part.poses) >= FEWEST_TO_JUDGE) for part in evidence]
     )
-    score = _surprise(kinematics, evidence, fits, held_only=False)[0].max(0, initial=0) * eligible
+    score = _deviations(kinematics, evidence, fits, held_only=False)[0].max(0, initial=0) * eligible
     if score.max() < _SUSPECT**2:
         return np.split(np.zeros_like(eligible), ends[:-1])
 
@@ -73,25 +73,25 @@ def find_outliers(
             part.keeping(mask)
             for part, mask in zip(evidence, np.split(~aside, ends[:-1]), strict=True)
         ]
-        squares, held = _surprise(kinematics, evidence, refit(kept), held_only=True)
+        squares, held = _deviations(kinematics, evidence, refit(kept), held_only=True)
         limits = outlier_limit(np.maximum(held, 1), (~aside).sum() - 4 * len(evidence), len(score))
         score = (squares / limits).max(0, initial=0) * eligible
     return np.split(aside & standing_apart(score), ends[:-1])
 
 
-def _surprise(
+def _deviations(
     kinematics: Kinematics, evidence: Sequence[Evidence], fits: Sequence[Fit], *, held_only: bool
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """For each judge and pose: the squared deviation in σ, and over how many directions."""
+    """For each tested expert and pose: the squared deviation in σ, and its degrees of freedom."""
     first = min(fit.priority for fit in fits)
-    judges = [
+    tested = [
         f for f in fits if f.priority == first and isinstance(f.start(0).density, GaussianDensity)
     ]
-    squares = np.zeros((len(judges), sum(len(part.poses) for part in evidence)))
+    squares = np.zeros((len(tested), sum(len(part.poses) for part in evidence)))
     counts, end = squares.copy(), 0
     for s, part in enumerate(evidence):
         rows, arm = slice(end, end := end + len(part.poses)), kinematics(tensor(part.poses))
-        for m, fit in enumerate(judges):
+        for m, fit in enumerate(tested):
             transform, density, _ = fit.start(s)
             assert isinstance(density, GaussianDensity)
             with torch.no_grad():

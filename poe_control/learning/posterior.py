@@ -3,10 +3,10 @@
 The log-likelihood's gradient is E_data[∂ log p̃/∂θ] − E_product[∂ log p̃/∂θ], and the covariance
 of the same scores under the product is its Fisher matrix.
 
-Beside the prior on θ there is one against strain. Experts that lie far off on opposite sides can
-carve a few poses out by their tug of war. That is likely, but it does not generalise, and it is
-not what the user meant. An expert's strain is how many nats a pose it has lost on the
-demonstrations since its independent fit, over what it is allowed. Their sum costs half its square.
+A second prior acts against experts that pull in opposite directions. Two such experts, each far
+from the poses, can give those poses a high likelihood, but do not generalise. An expert's strain is
+the log-density per pose that it has lost since its independent fit, divided by an allowance. The
+penalty is half the square of the summed strains.
 """
 
 import math
@@ -64,11 +64,11 @@ class Slope:
 
 
 def _allowance(fit: Fit, first_priority: int, poses: float) -> float:
-    """In nats a pose. A lower priority may be far from met: that is what it means."""
+    """In nats per pose. A lower priority gives way, so it may be far from its target."""
     if not isinstance(fit.space.transform.spec, Joints):
         return poses if fit.priority == first_priority else math.inf
-    # Where other experts decide, a posture's mean is all but free. If it wanders off there, it
-    # calls up other arm postures, which no sample has seen.
+    # Where other experts decide, a posture's mean is almost free. If it drifts there, it
+    # creates modes in other arm postures, which no sample has visited.
     return min(poses, 30 if fit.priority == first_priority else 5)
 
 

@@ -19,7 +19,7 @@ from poe_control.learning.joint import Trained
 from poe_control.learning.model import Model
 
 _MOST = 3
-# An order wins only by this many standard errors, and by this many nats a pose.
+# An order wins only by this many standard errors, and by this many nats per pose.
 _CLEAR, _LEAST_LEAD = 2.0, 0.25
 
 

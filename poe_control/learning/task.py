@@ -106,6 +106,8 @@ def load_task(
     tool: str | None = None,
 ) -> Task:
     """Check a task against its robot. `robot` and `thresholds` override the task's own."""
+    if not isinstance(task, str | os.PathLike | Mapping | Sequence):
+        raise InputError(f"a task is a list of experts or a file, not a {type(task).__name__}.")
     if isinstance(task, str | os.PathLike):
         source, raw = str(task), read_yaml(task)
     else:

@@ -1,6 +1,7 @@
 """How much the demonstrations must vary for a direction to be left free."""
 
 import math
+from numbers import Real
 
 import msgspec
 
@@ -27,7 +28,8 @@ class Thresholds(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_field
 
     def __post_init__(self) -> None:
         for name, (lowest, highest, unit) in _RANGES.items():
-            if not lowest <= (value := getattr(self, name)) <= highest:
+            value = getattr(self, name)
+            if not (isinstance(value, Real) and lowest <= float(value) <= highest):
                 raise InputError(
                     f"the threshold `{name}` cannot be {value}. "
                     f"Give a number from {lowest} to {highest}, in {unit}."

@@ -78,6 +78,12 @@ def test_a_target_out_of_reach_gives_way_to_a_higher_priority(panda):
         assert position[0] > 0.75
 
 
+def test_a_uni_gauss_holds_by_its_narrow_part(panda):
+    sometimes = poe.UniGauss(mean=slsqp.POINT, sigma=0.002, weight=0.9)
+    found = project(poe.make_guide([Expert(Position(), sometimes)]), near_home(panda, 4))
+    assert np.allclose(Hand(panda).positions(found), slsqp.POINT, atol=1e-5)
+
+
 def test_a_mixture_is_followed_along_its_path(panda):
     corners = scenes.ring(np.array([0.4, 0, 0.45]), 0.1)
     q, hand = near_home(panda, spread=0.1), Hand(panda)
@@ -218,6 +224,8 @@ def test_shapes_are_kept_and_mistakes_are_named(panda, function):
     assert function(guide, q.reshape(2, 3, 7)).shape[:2] == (2, 3)
     assert len(function(guide, q[:0])) == 0
     assert np.array_equal(q, before)
+    with pytest.raises(InputError, match="make_guide"):
+        function([POINT], q)
     for wrong, message in ((q.T, r"shape \(7, 6\)"), (q * np.nan, "NaN"), ("q", "an array")):
         with pytest.raises(InputError, match=message):
             function(guide, wrong)

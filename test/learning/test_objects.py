@@ -126,6 +126,12 @@ def test_a_mistake_in_an_object_is_named(wrong, message):
         poe.make_guide([wrong])
 
 
+def test_a_task_that_is_no_list_of_given_experts_is_refused():
+    for wrong, message in ((POINT, "a list of experts"), ({"experts": "learn"}, "Use learn")):
+        with pytest.raises(InputError, match=message):
+            poe.make_guide(wrong)
+
+
 def test_thresholds_are_stored_and_decide_for_explain_and_the_arm(panda, tmp_path):
     start = Hand(panda).pose(panda.home)[0]
     task = [Expert(Position(), Gaussian(mean=start + np.array([0, 0.1, 0]), sigma=0.025))]

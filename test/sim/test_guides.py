@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from poe_control import explain, learn, simulate
+from poe_control import Expert, Gaussian, explain, learn, simulate
 from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
@@ -21,14 +21,18 @@ def pivot(shared):
 
 
 @pytest.fixture(scope="module")
-def plane(shared, panda):
+def plane(panda):
     random = np.random.default_rng(0)
     points = np.column_stack((random.uniform(-0.15, 0.15, (30, 2)), random.normal(0, 0.002, 30)))
     poses = [
         scenes.reach(panda, CENTRE + TILT @ point, panda.home + random.normal(0, 0.25, 7))
         for point in points
     ]
-    return learn([np.array(poses)], task=shared / "tasks/plane.yaml")
+    task = [
+        Expert(spec.Position(), Gaussian()),
+        Expert(spec.Joints(), Gaussian(covariance="diagonal")),
+    ]
+    return learn([np.array(poses)], task=task)
 
 
 def off_socket(guide, positions):

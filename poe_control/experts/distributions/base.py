@@ -16,7 +16,7 @@ from poe_control.experts.transforms.base import Transform
 from poe_control.guide.holding import wide_sigma
 from poe_control.robot.robot import Robot
 
-# No σ is learned below this share of a wide one: 0.25 mm, or 0.15° of orientation.
+# No σ is learned below this share of the held/free threshold: 0.25 mm, or 0.15° of orientation.
 FLOOR = 1 / 80
 
 if TYPE_CHECKING:  # A task turns arrays into lists before it checks them.
@@ -74,7 +74,7 @@ class Space:
         return self.transform.spec.size(self.robot)
 
     def wide(self, values: Sequence[Tensor]) -> Tensor:
-        """The σ that counts as wide for each value of y: the natural unit, near these values."""
+        """The held/free threshold of each value of y, near these values: its natural unit."""
         mean = torch.cat(list(values)).mean(0).numpy()
         return tensor(wide_sigma(self.transform.spec, self.robot, mean))
 

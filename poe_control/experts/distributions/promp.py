@@ -8,7 +8,7 @@ from poe_control.experts.algebra import covariance, eye, tensor
 from poe_control.experts.distributions.base import Family
 from poe_control.guide import forms
 
-# As a share of a wide σ: the least that a movement varies by, and how noisy it is at least.
+# The least σ of a movement and of its noise, as a share of the held/free threshold.
 _FLOOR = 1 / 10
 
 

@@ -11,12 +11,12 @@ from poe_control.experts.algebra import tensor
 from poe_control.experts.distributions.base import Parameter, Space, starting_values
 from poe_control.experts.distributions.gaussian import GaussianFamily
 
-# The "uniform" part is a Gaussian this many times wider than wide: 0.5 m, for a position.
+# The "uniform" part is a Gaussian this many times as wide as the threshold: 0.5 m, for a position.
 _BREADTH = 25
 
 
 class UniGauss(GaussianFamily, frozen=True, kw_only=True, tag="uni_gauss"):
-    """A Gaussian that holds with probability `weight`, and is otherwise all but uniform."""
+    """A Gaussian that holds with probability `weight`, and is otherwise almost uniform."""
 
     weight: Annotated[float, msgspec.Meta(gt=0, lt=1)] | Literal["learn"] = "learn"
 

@@ -80,7 +80,7 @@ def distance(vector: Tensor) -> Tensor:
 
 
 def least_squares(matrix: Tensor, vector: Tensor) -> Tensor:
-    """Solve (B, rows, n) · x = (B, rows), leaving at zero what the rows do not settle."""
+    """Solve (B, rows, n) · x = (B, rows), leaving at zero what the rows do not determine."""
     matrix, vector = matrix.flatten(0, 1), vector.flatten()
     normal = matrix.mT @ matrix + 1e-5 * len(vector) * eye(matrix.shape[1])
     return torch.linalg.solve(normal, matrix.mT @ vector)

@@ -5,7 +5,7 @@ target and its description. The torque law has a C++ form of it, in src/law/tran
 Matrices are lists of rows, and a matrix-valued y is flattened row by row.
 """
 
-# ruff: noqa: F401, F403
+# ruff: noqa: F403
 from poe_control.guide.transforms.base import *
 from poe_control.guide.transforms.composite import *
 from poe_control.guide.transforms.placed import *

@@ -47,6 +47,8 @@ class Spec(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     # The fields that can be learned, each with the standard deviation of its weak prior.
     LEARNABLE: ClassVar[Mapping[str, float]] = {}
+    # Which of the held/free thresholds applies to y. It has no default: set it, or `threshold`.
+    THRESHOLD: ClassVar[str]
 
     @property
     def type(self) -> str:
@@ -58,7 +60,7 @@ class Spec(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
 
     def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
         """The σ from which y is left free near `mean`, in y's units: one, or one for each value."""
-        raise NotImplementedError
+        return getattr(thresholds, self.THRESHOLD)
 
     def wide_sigma(self, robot: Robot, mean: ArrayLike | None, thresholds: Thresholds) -> Array:
         """`threshold` for each value of y. No `mean` stands for zero."""

@@ -74,8 +74,7 @@ class Placed(Spec, frozen=True, kw_only=True):
 class Position(Placed, frozen=True, kw_only=True, tag="position"):
     """y = p: the point `offset` of the link `frame`, in m. By default, the tool centre point."""
 
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.length
+    THRESHOLD: ClassVar = "length"
 
     def anchor(self, mean: Array) -> Anchor:
         return Anchor(position=mean)
@@ -90,12 +89,10 @@ class Position(Placed, frozen=True, kw_only=True, tag="position"):
 class Axis(Placed, frozen=True, kw_only=True, tag="axis"):
     """y = R a: the direction of the link's `axis` a, as a unit vector."""
 
+    THRESHOLD: ClassVar = "angle"
     LEARNABLE: ClassVar = {**Placed.LEARNABLE, "axis": 1.0}
 
     axis: Vector3 = (0.0, 0.0, 1.0)
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.angle
 
     def anchor(self, mean: Array) -> Anchor:
         return Anchor(axis=(np.array(self.axis), mean))
@@ -110,10 +107,8 @@ class Axis(Placed, frozen=True, kw_only=True, tag="axis"):
 class Rotation(Placed, frozen=True, kw_only=True, tag="rotation"):
     """y = R: the link's rotation matrix, row by row."""
 
+    THRESHOLD: ClassVar = "angle"
     SIZE: ClassVar = 9
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.angle
 
     def anchor(self, mean: Array) -> Anchor:
         return Anchor(rotation=mean.reshape(3, 3))
@@ -143,12 +138,10 @@ class Orientation(Placed, frozen=True, kw_only=True, tag="orientation"):
     A task learns the reference unless it is given.
     """
 
+    THRESHOLD: ClassVar = "angle"
     LEARNABLE: ClassVar = {**Placed.LEARNABLE, "reference": 1.0}
 
     reference: Vector3 = _IDENTITY
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.angle
 
     def anchor(self, mean: Array) -> Anchor:
         from pinocchio import exp3  # Slow to import, and `explain` does without it.
@@ -166,13 +159,11 @@ class Orientation(Placed, frozen=True, kw_only=True, tag="orientation"):
 class Pointing(Placed, frozen=True, kw_only=True, tag="pointing"):
     """y = Rᵀ(target − p) / distance − a: zero when the unit `axis` a points at `target`."""
 
+    THRESHOLD: ClassVar = "angle"
     LEARNABLE: ClassVar = {**Placed.LEARNABLE, "axis": 1.0, "target": 0.5}
 
     axis: Vector3 = (0.0, 0.0, 1.0)
     target: Vector3 = LEARN
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.angle
 
     def anchor(self, mean: Array) -> Anchor:
         return Anchor(position=np.array(self.target))

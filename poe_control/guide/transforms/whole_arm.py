@@ -61,6 +61,8 @@ class Joints(Spec, frozen=True, kw_only=True, tag="joints"):
 class Distances(Spec, frozen=True, kw_only=True, tag="distances"):
     """y[i, j] = distance(origin of frames[i], points[j]), with points in the base frame."""
 
+    THRESHOLD: ClassVar = "length"
+
     frames: Annotated[list[str], msgspec.Meta(min_length=1)]
     points: Annotated[list[Vector3], msgspec.Meta(min_length=1)]
 
@@ -68,9 +70,6 @@ class Distances(Spec, frozen=True, kw_only=True, tag="distances"):
         for frame in self.frames:
             robot.check_link(frame)
         return len(self.frames) * len(self.points)
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.length
 
     def describe(self, robot: Robot) -> str:
         return "the distances of " + " and ".join(self.frames)
@@ -119,11 +118,10 @@ class Manipulability(Spec, frozen=True, kw_only=True, tag="manipulability"):
 class CentreOfMass(Spec, frozen=True, kw_only=True, tag="centre_of_mass"):
     """y = the centre of mass of the links that move, in the base frame."""
 
+    THRESHOLD: ClassVar = "length"
+
     def size(self, robot: Robot) -> int:
         return 3
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return thresholds.length
 
     def describe(self, robot: Robot) -> str:
         return point_name(None, ZERO, robot)
@@ -135,7 +133,7 @@ class CentreOfMass(Spec, frozen=True, kw_only=True, tag="centre_of_mass"):
 class Custom(Spec, frozen=True, kw_only=True, tag="custom"):
     """A user's own Python transform, known by its name. For learning and sampling only.
 
-    `wide` is the σ that counts as wide in y's units. It scales floors, and a wall's edge.
+    `wide` is its held/free threshold, in y's units. It scales the least σ, and a wall's edge.
     """
 
     name: str
