@@ -146,15 +146,15 @@ def _names_another_robot(title: str, own: set[str]) -> bool:
 
     `lbr_A1`, `joint_a1` and `right_arm_0_joint` are such names. `joint1` is only a number.
     """
+    naming: set[str] = set()
     for part in map(names.words, re.split(r"[/.]", title[-300:])):
         for at in (at for at, word in enumerate(part) if at and names.is_number(word)):
             if part[at + 1 :] == ("joint",) and part[at - 1] not in names.POSITION:
-                return not own.issuperset(part[:at])
-            if part[at - 1] in names.JOINT:
-                unknown = {w for w in part[: at - 1] if not names.is_number(w)} - names.NEUTRAL
-                lettered = {"a"} if part[:at][-2:] == ("joint", "a") else set()
-                return not own.issuperset(unknown | lettered)
-    return False
+                naming.update(part[:at])
+            elif part[at - 1] in names.JOINT:
+                naming |= {w for w in part[: at - 1] if not names.is_number(w)} - names.NEUTRAL
+                naming |= {"a"} if part[:at][-2:] == ("joint", "a") else set()
+    return not own.issuperset(naming)
 
 
 def _without_units(name: Words) -> Words:

@@ -21,7 +21,14 @@ COMMANDED = _set("""
     d des desired target cmd command commanded ref reference goal action actions next
 """)
 # Words that may stand before "joint" without naming another robot.
-NEUTRAL = POSITION | COMMANDED | _set("robot arm franka actual measured field state states data")
+NEUTRAL = (
+    POSITION
+    | COMMANDED
+    | _set("""
+    robot arm franka actual measured meas real sim field state states data obs observation
+    observations leader follower
+""")
+)
 CARTESIAN = _set("ee eef tcp effector cartesian cart flange xyz")
 POSE = _set("pose poses")
 # What else an arm measures. Unlike the rest of `_OTHER`, these say as much in a file's name.

@@ -11,7 +11,7 @@ import numpy as np
 import pinocchio
 
 from poe_control.errors import InputError, UnknownNameError
-from poe_control.files import PathLike
+from poe_control.files import PathLike, write_bytes
 from poe_control.resources import resource
 from poe_control.robot.collision import Collision
 from poe_control.robot.end_effector import EndEffector, mount
@@ -77,6 +77,14 @@ def load_robot(robot: PathLike | Robot = "panda", *, tool: str | None = None) ->
         return _with_tool(mount(robot, settings.end_effector), tool)
     except ValueError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def write_robot(robot: Robot, folder: Path) -> Path:
+    """A YAML file, with its URDF, from which another process can load the same robot."""
+    settings = {field: getattr(robot, field) for field in ("tool", *_PER_JOINT, "collision")}
+    write_bytes(folder / "robot.urdf", robot.urdf.encode())
+    write_bytes(folder / "robot.yaml", msgspec.yaml.encode({"urdf": "robot.urdf", **settings}))
+    return folder / "robot.yaml"
 
 
 def _explained(error: Exception) -> str:

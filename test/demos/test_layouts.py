@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from itertools import permutations
 
 import h5py
 import numpy as np
@@ -126,7 +127,7 @@ def test_a_pattern_chooses_takes(takes, panda, refusal, tmp_path):
     found = read_demonstrations(path, panda, topic="demo_[2-4]")
     assert [len(each.positions) for each in found] == [22, 23, 24]
     assert "unknown array 'take_*'" in refusal(path, topic="take_*")
-    np.savez(path := tmp_path / "a.npz", slow=takes[0], fast=takes[1])
+    np.savez(path := tmp_path / "a.npz", take_a=takes[0], take_b=takes[1])
     assert "give it a pattern" in refusal(path)
     assert len(read_demonstrations(path, panda, topic="*")) == 2
 
@@ -144,6 +145,14 @@ def test_a_matlab_struct_gives_its_names_times_and_unit(save, turn, panda, poses
     save(tmp_path / "a.mat", {"log": log})
     recording = read(tmp_path / "a.mat")
     assert np.allclose(recording.positions, poses) and recording.times[-1] == 2.75
+
+
+@pytest.mark.parametrize("axes", list(permutations(range(3))))
+def test_matlab_may_stack_takes_along_any_axis(axes, poses, panda, tmp_path):
+    takes = np.array([np.linspace(poses[0], poses[i], 30) for i in (1, 2, 3)])
+    save_matlab_5(tmp_path / "a.mat", {"q": takes.transpose(axes)})
+    found = read_demonstrations(tmp_path / "a.mat", panda)
+    assert np.array_equal([each.positions for each in found], takes)
 
 
 @pytest.mark.parametrize("order", ["C", "F"])

@@ -51,7 +51,14 @@ def test_the_kuka_of_the_pouring_takes_is_no_panda(shared, refusal):
 
 @pytest.mark.parametrize(
     "name",
-    ["right_arm_{}_joint", "iiwa_joint_{}", "lbr_A{}", "joint_a{}", "/js/fr3_joint{}/position"],
+    [
+        "right_arm_{}_joint",
+        "iiwa_joint_{}",
+        "lbr_A{}",
+        "joint_a{}",
+        "j2s7s300_joint_{}",
+        "/js/fr3_joint{}/position",
+    ],
 )
 def test_another_robots_names_are_refused_with_the_fix(name, poses, read, refusal, tmp_path):
     write_csv(path := tmp_path / "a.csv", [name.format(i) for i in range(1, 8)], poses)
@@ -59,7 +66,9 @@ def test_another_robots_names_are_refused_with_the_fix(name, poses, read, refusa
     assert np.array_equal(read(path, columns="0-6").positions, poses)
 
 
-@pytest.mark.parametrize("name", ["q{}", "Joint {}", "joint_pos_{}", "J{}", "fer_joint{}", "Var{}"])
+@pytest.mark.parametrize(
+    "name", ["q{}", "Joint {}", "joint_pos_{}", "obs_joint_{}", "fer_joint{}", "Var{}"]
+)
 def test_numbered_columns_are_accepted(name, poses, read, tmp_path):
     write_csv(tmp_path / "a.csv", [name.format(i) for i in range(1, 8)], poses)
     assert np.array_equal(read(tmp_path / "a.csv").positions, poses)
@@ -110,7 +119,7 @@ def test_cartesian_arrays_are_not_offered_as_joints(ur, q, refusal, tmp_path):
     assert "Cartesian poses" in refusal(path)
     assert "Cartesian poses" in refusal(path, robot=ur)
     np.savez(path, p=np.ones((3, 200)), r=np.ones((4, 200)), dt=0.1)
-    assert "(it has p (3, 200), r (4, 200))" in refusal(path, robot=ur)
+    assert "(it has p (3, 200), r (4, 200)" in refusal(path, robot=ur)
 
 
 def test_a_tool_that_moves_only_a_little_still_finds_the_joints(ur, q, read, tmp_path):

@@ -6,6 +6,7 @@ import pytest
 
 from poe_control import InputError, load_robot, read_demonstrations
 from poe_control.files import write_csv
+from poe_control.robot.loading import write_robot
 from poe_control.testing.showing import SIX_JOINT
 
 XACRO = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro" name="{}">{}</robot>'
@@ -167,6 +168,7 @@ def test_joints_beyond_the_tool_are_locked_at_home(panda, tmp_path):
     assert np.allclose(pose(short, panda.tool, short.home), pose(panda, panda.tool, panda.home))
     assert load_robot(write(tmp_path / "a.yaml", "base: panda\ntool: panda_link5")) == short
     assert load_robot(panda, tool=panda.tool) == panda
+    assert load_robot(write_robot(short, tmp_path)) == short
 
 
 @pytest.mark.parametrize(

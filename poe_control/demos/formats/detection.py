@@ -55,7 +55,7 @@ def open_tables(path: Path, dof: int, topic: str | None) -> list[Table]:
         return arrays.open_npz(path, dof, topic)
     if start.startswith(b"MATLAB 5.0"):
         return matlab.open_matlab(path, dof, topic)
-    if start.startswith((b"\x89HDF", b"MATLAB 7.3")) or path.suffix.lower() in (".h5", ".hdf5"):
+    if start.startswith((b"\x89HDF", b"MATLAB 7")) or path.suffix.lower() in (".h5", ".hdf5"):
         from poe_control.demos.formats.hdf5 import open_hdf5
 
         return open_hdf5(path, dof, topic, matlab=start.startswith(b"MATLAB"))
@@ -70,6 +70,8 @@ def _open_text(path: Path, dof: int, topic: str | None) -> list[Table]:
         return documents.open_yaml(path, dof, topic)
     if suffix in (".json", ".jsonl") or re.match(r'(\[\s*)?\{\s*"|\[\s*\[[^]]*,', start):
         return documents.open_json(path, dof, topic)
+    if suffix == ".mat" and "\0" in start:
+        raise InputError(f"{path}: is no MATLAB file of version 5 or 7.3. Save it with -v7.")
     if suffix in (".npy", ".npz", *_BAGS.values()) or re.search(r"[\0-\x08]", start.rstrip("\0")):
         raise InputError(
             f"{path}: is damaged, or in a format that is not read. Copy it anew, or save it as CSV."

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from poe_control.demos import limits, names
 from poe_control.demos.formats.dataset import Dataset
+from poe_control.demos.notes import note
 from poe_control.demos.table import ArrayTable, Table
 from poe_control.errors import InputError
 
@@ -42,11 +43,14 @@ class Matrices:
         self._poses += math.prod(array.shape) // array.shape[axes[0]]
         limits.check_limit(self._source, self._poses, limits.MAX_POSES, "poses")
         values = array.load()
+        if self._matlab and values.shape == (self._dof, self._dof):
+            note(f"{source}: is square, and each row was read as a pose. If not so, transpose it.")
         if values.ndim == 2:
             return [self.table(source, array, np.moveaxis(values, axes[0], -1))]
         # Joints differ from each other more than takes do.
         joints = max(axes, key=lambda axis: np.nanmean(values, tuple({0, 1, 2} - {axis})).std())
-        along = 2 if self._matlab and joints != 2 else int(joints == 0)
+        along = min({0, 1, 2} - {joints}, key=lambda axis: (array.shape[axis], axis))
+        along = 0 if joints == 2 and not self._matlab else along
         limits.check_limit(source, array.shape[along], limits.MAX_TAKES, "takes")
         tables = []
         for index, take in enumerate(np.moveaxis(values, (along, joints), (0, 2))):
@@ -101,7 +105,7 @@ class Matrices:
         rows, columns = shape
         clocks = {each.shape[0] for each in self._nearest(array, lambda each: each.is_clock)}
         if rows >= columns or rows in clocks:
-            return [1]
+            return [0 if self._matlab and columns < rows == dof else 1]
         if (self._matlab or array.names_joints) and dof <= rows <= self.widest:
             sure = columns > (dof + FEW_MORE if rows == dof else self.widest)
         else:

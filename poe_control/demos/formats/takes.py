@@ -70,7 +70,8 @@ def _best(source: str, candidates: list[Dataset], *, pattern: bool) -> list[Data
 
     def rank(each: Dataset) -> tuple[bool, ...]:
         commanded = not names.COMMANDED.isdisjoint(each.words)
-        return commanded, not each.names_joints, names.POSITION.isdisjoint(each.words)
+        positions = any(word in names.POSITION for word in each.words if len(word) > 1)
+        return commanded, not each.names_joints, not (positions or each.names_joints)
 
     least = min(map(rank, candidates), default=())
     best = [each for each in candidates if rank(each) == least]
