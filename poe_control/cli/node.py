@@ -19,7 +19,7 @@ class RosCommand(click.Command):
 
 
 @click.command("node", cls=RosCommand)
-@click.argument("name", type=click.Choice(["teach", "guide", "sim", "buttons"]))
+@click.argument("name", type=click.Choice(["teach", "guide", "sim", "buttons", "page"]))
 @click.option("--until-eof", is_flag=True, hidden=True)
 def command(name: str, until_eof: bool, ros_arguments: list[str]) -> None:
     """Run one ROS node.
@@ -31,7 +31,7 @@ def command(name: str, until_eof: bool, ros_arguments: list[str]) -> None:
         os.environ.setdefault(pool, "1")
     from poe_control.ros import extras
 
-    extras.require("ros", *["sim"] * (name == "sim"))
+    extras.require("ros", *{"sim": ["sim"], "page": ["web"]}.get(name, []))
     from poe_control.ros.main import run_node
 
     run_node(name, ros_arguments, until_eof=until_eof)

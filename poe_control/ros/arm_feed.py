@@ -64,6 +64,13 @@ class ArmFeed(StateFeed):
             return self._refusal if self._refused else self.silence
         return f"{FROZEN}." if self.frozen else ""
 
+    @property
+    def guide_torque(self) -> list[float] | None:
+        """The effort of our controller's last state. A driver's effort includes gravity."""
+        efforts = dict(zip(self._latest.name, self._latest.effort, strict=False))
+        known = self.from_controller and efforts.keys() >= set(self._robot.joints)
+        return [efforts[joint] for joint in self._robot.joints] if known else None
+
     def next_state(self) -> State:
         """Wait for the next state. One thread at a time may ask."""
         recent = time.monotonic() - self._read_at < RECENT

@@ -24,6 +24,9 @@ def run_sim(
     guide: PathLike | None = None,
     *,
     viewer: bool = False,
+    web: bool = False,
+    port: int | None = None,
+    host: str | None = None,
     realistic: bool = False,
     robot: PathLike | None = None,
     task: PathLike | None = None,
@@ -34,9 +37,12 @@ def run_sim(
     """Run a simulated arm with both nodes, until Ctrl-C or until the viewer is closed.
 
     The robot is `robot`, else the guide's, else the task's, else the Panda. The arm starts
-    floating. `ros_arguments`, from `--ros-args` on, go to all three nodes.
+    floating. `ros_arguments`, from `--ros-args` on, go to all the nodes. `web` adds the
+    teaching page, at `host` and `port`: by default 127.0.0.1 and 8080.
     """
-    extras.require("ros", "sim")
+    if not web and (port, host) != (None, None):
+        raise InputError("--port and --host are those of the page. Add --web.")
+    extras.require("ros", "sim", *["web"] * web)
     if "ROS_AUTOMATIC_DISCOVERY_RANGE" not in os.environ:
         os.environ.update(local_environment())
     from poe_control.ros.parameters import account_for_undeclared, told_settings
@@ -58,6 +64,9 @@ def run_sim(
             "teach": {"robot": robot or guide, "task": task, "demos_dir": demos_dir},
             "guide": {"robot": robot or guide, "guide": guide, "situation": situation, **told},
         }
+        if web:
+            parameters["page"] = {"robot": robot or guide, "task": task, "host": host, "port": port}
+            parameters["page"]["rotor_inertia"] = sim.law_settings.rotor_inertia
         nodes = [
             stack.enter_context(NodeProcess(name, given, ros_arguments=ros_arguments))
             for name, given in parameters.items()

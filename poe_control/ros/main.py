@@ -20,7 +20,7 @@ def run_node(name: str, arguments: Sequence[str], *, until_eof: bool = False) ->
     with suppress(KeyboardInterrupt), ros_running(arguments):
         if until_eof:
             threading.Thread(target=_interrupt_at_eof, daemon=True).start()
-        {"teach": _teach, "guide": _guide, "sim": _sim, "buttons": _buttons}[name]()
+        {"teach": _teach, "guide": _guide, "sim": _sim, "buttons": _buttons, "page": _page}[name]()
     sys.stdout.flush()
     os._exit(0)  # Python would wait for a training that nobody wants any more.
 
@@ -35,6 +35,12 @@ def _buttons() -> None:
     from poe_control.ros.buttons.node import ButtonsNode
 
     _serve(ButtonsNode())
+
+
+def _page() -> None:
+    from poe_control.ros.page.node import PageNode
+
+    _serve(PageNode())
 
 
 def _serve(node: StampedNode) -> None:

@@ -28,6 +28,7 @@ OF_ANY_NODE = (
     *("robot", "task", "demos_dir", "seed", "guide", "situation", "state_topic"),
     *("state_period", "speed", "patience", "realistic"),
     *("buttons", "desk", "desk_user", "desk_password_file", "capture_when_still"),
+    *("host", "port"),
     *LqtSettings.__struct_fields__,
     *LawSettings.__struct_fields__,
     *(TOLD + name for name in LawSettings.__struct_fields__),

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import os
 import signal
 import time
@@ -171,3 +172,33 @@ class Rig(StampedNode):
             heading = {"level": status.level[0], "message": status.message}
             heading["time"] = topics.to_seconds(array.header.stamp)
             self.reports[status.name].append({p.key: p.value for p in status.values} | heading)
+
+
+class Controller:
+    """Publishes `pose` as a driver might: in any order, and with a finger."""
+
+    def __init__(self, rig, topic="poe_controller/state", rate=100):
+        self.rig, self.count, self.rate = rig, 0, rate
+        self._random = np.random.default_rng(0)
+        self.reset()
+        self._publisher = rig.create_publisher(JointState, topic, 1)
+        rig.every(1 / rate, self._publish)
+
+    def reset(self):
+        self.names, self.pose = self.rig.robot.joints, np.array(self.rig.robot.home)
+        self.speed, self.velocity, self.silent = 0.0, 0.0, False
+
+    def hold(self, pose):
+        self.pose = np.array(pose)
+        self.rig.run_for(0.15)  # Past any state that is still on its way.
+
+    def _publish(self):
+        self.count += 1
+        self.pose = self.pose + self.speed * math.cos(self.count / 50)
+        names, values = np.array(["finger", *self.names]), np.array([0.04, *self.pose])
+        order = self._random.permutation(len(names))
+        message = JointState(name=names[order].tolist(), position=values[order].tolist())
+        message.velocity = [self.velocity] * len(names)
+        message.header.stamp = topics.to_stamp(self.count / self.rate)
+        if not self.silent:
+            self._publisher.publish(message)

@@ -6,6 +6,7 @@ import pytest
 from poe_control.control.settings import LawSettings, LqtSettings
 from poe_control.ros.buttons.node import ButtonsParameters
 from poe_control.ros.guide_node import GuideParameters
+from poe_control.ros.page.node import PageParameters
 from poe_control.ros.parameters import OF_ANY_NODE, told_settings
 from poe_control.ros.sim_node import SimParameters
 from poe_control.ros.teach_node import TeachParameters
@@ -15,6 +16,7 @@ NODES = {
     "guide": GuideParameters,
     "sim": SimParameters,
     "buttons": ButtonsParameters,
+    "page": PageParameters,
 }
 
 
