@@ -48,7 +48,7 @@ class Rig(StampedNode):
         super().__init__("rig", namespace=namespace, start_parameter_services=False)
         self.robot, self.state, self.on_state = robot, None, None
         self.ros_arguments = ["--ros-args", "-r", f"__ns:={namespace}"]
-        nodes = ("poe_controller", "guide", "teach", "buttons")
+        nodes = ("poe_controller", "guide", "teach", "buttons", "page")
         self.reports = {name: deque(maxlen=3000) for name in nodes}
         self._model = robot.model()
         self._processes, self._launched = ExitStack(), []

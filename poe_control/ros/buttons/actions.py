@@ -48,9 +48,15 @@ class Actions:
         self._client, self._hear = client, hear
         self._lock = threading.Lock()
         self._asked, self._asked_at = "", -math.inf
-        self.grasping = False
+        self._grasped = False
         self._events = client.create_publisher(String, topics.EVENTS, 10)
         client.create_subscription(String, topics.EVENTS, self._take_event, 10)
+
+    @property
+    def grasping(self) -> bool:
+        """As the robot's node reports it, or else as the last press left it."""
+        reported = self._client.status("arm").get("gripper", "")
+        return {"grasping": True, "open": False}.get(reported, self._grasped)
 
     def press(self, action: str) -> None:
         """Do one of `mapping.ACTIONS`."""
@@ -108,5 +114,5 @@ class Actions:
             event = msgspec.json.decode(message.data, type=Event)
             if event.step in ("grasp", "open") and event.outcome in ("done", "refused"):
                 # Also after a grasp that failed: the fingers are closed, and must open next.
-                self.grasping = event.step == "grasp"
+                self._grasped = event.step == "grasp"
             self._hear(event)

@@ -15,6 +15,7 @@ from urllib.parse import urlsplit
 
 from websockets.exceptions import InvalidStatus, WebSocketException
 from websockets.sync.client import ClientConnection, connect
+from websockets.sync.connection import Connection
 
 from poe_control.errors import InputError
 from poe_control.ros.buttons.mapping import Presses
@@ -169,7 +170,7 @@ class Pilot:
             yield token
         yield "Basic " + base64.b64encode(f"{self._user}:{self._password}".encode()).decode()
 
-    def _listen(self, connection: ClientConnection) -> None:
+    def _listen(self, connection: Connection) -> None:
         self._presses.reset({})
         self._on_connect()
         self.trouble, first = "", True

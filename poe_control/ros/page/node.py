@@ -6,14 +6,17 @@ import xml.etree.ElementTree as ET
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
+from functools import partial
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import msgspec
 from geometry_msgs.msg import Vector3, Wrench, WrenchStamped
 from msgspec import Meta
 from rclpy.executors import Executor
+from rclpy.subscription import Subscription
 from std_msgs.msg import String
+from visualization_msgs.msg import MarkerArray
 from websockets.asyncio.server import ServerConnection
 
 from poe_control.arrays import Array
@@ -21,7 +24,7 @@ from poe_control.guide.geometry.sketch import sketch
 from poe_control.guide.guide import Guide
 from poe_control.robot.robot import Robot
 from poe_control.robot.urdf import read_urdf
-from poe_control.ros import topics
+from poe_control.ros import diagnostics, topics
 from poe_control.ros.arm_feed import ArmFeed, StateTopic
 from poe_control.ros.buttons.actions import Actions, Event
 from poe_control.ros.buttons.mapping import load_buttons
@@ -30,6 +33,7 @@ from poe_control.ros.client import Client
 from poe_control.ros.folder import Folder
 from poe_control.ros.page.browser import Browser
 from poe_control.ros.page.hand import Hand
+from poe_control.ros.page.markers import figures_of
 from poe_control.ros.page.panel import Lesson, Panel, describe
 from poe_control.ros.page.scene import Scene
 from poe_control.ros.page.server import Server
@@ -66,6 +70,9 @@ class PageNode(Client):
         self._folder, self._lesson = Folder(), Lesson()
         self._guide_text, self._situation = "", ""
         self._drawn_at, self._draggable = 0.0, False
+        self._movable = False
+        self._markers: Subscription | None = None
+        self._diagnostics = diagnostics.Diagnostics(self)
         self._actions = Actions(self, self._hear)
         self._pushes = self.create_publisher(WrenchStamped, topics.PUSH, 1)
         self._hand = Hand(self._robot, self._push, rotors=given.rotor_inertia)
@@ -82,6 +89,7 @@ class PageNode(Client):
         self._follow(topics.FOLDER, lambda text: self._later("The takes", self._draw_folder, text))
         self._follow(topics.GUIDE, self._take_guide)
         self.every(0.2, self._watch)
+        self.every(0.5, self._report)
 
     def start(self, executor: Executor | None = None) -> None:
         self._feed.start()
@@ -103,12 +111,12 @@ class PageNode(Client):
 
         self.create_subscription(String, topic, unwrap, topics.LATCHED)
 
-    def _later(self, what: str, draw: Callable[[str], None], text: str) -> None:
+    def _later(self, what: str, draw: Callable[[Any], None], content: object) -> None:
         """Slow work waits in a thread of its own. The buttons must work even if it fails."""
 
         def attempt() -> None:
             try:
-                draw(text)
+                draw(content)
             except Exception as error:
                 self.get_logger().error(f"{what} cannot be drawn: {error!r}")
 
@@ -151,12 +159,31 @@ class PageNode(Client):
 
     def _watch(self) -> None:
         self._hand.watch()
+        self._follow_targets()
         self._draggable = self._pushes.get_subscription_count() > 0
         self._scene.offer_drag(self._draggable)
         situation = self.status("guide").get("situation", self._situation)
         if situation != self._situation:
             self._situation = situation
             self._take_guide(self._guide_text)
+
+    def _follow_targets(self) -> None:
+        """Only the markers show where a target has been moved to.
+
+        They cost the guide node time, and most for a fixture, so for that they are not asked for.
+        """
+        if self._movable and not self._markers:
+            take = partial(self._later, "The guide", self._draw_markers)
+            self._markers = self.create_subscription(
+                MarkerArray, topics.MARKERS, take, topics.LATCHED
+            )
+        elif self._markers and not self._movable:
+            self.destroy_subscription(self._markers)
+            self._markers = None
+
+    def _report(self) -> None:
+        values = {"browsers": len(self._browsers), "dragging": self._hand.holding}
+        self._diagnostics.publish(self._feed.stamp, diagnostics.OK, "serving", values)
 
     def _take_guide(self, text: str) -> None:
         self._guide_text = text
@@ -170,6 +197,11 @@ class PageNode(Client):
         name = next((s.name for s in guide.situations if s.name == self._situation), None)
         self._scene.show_guide(sketch(guide.situation(name), guide.robot))
         self._lesson = Lesson.of(guide, name)
+        self._movable = not guide.situation(name).fixtures
+
+    def _draw_markers(self, markers: MarkerArray) -> None:
+        if self._movable:
+            self._scene.show_guide(list(figures_of(markers)))
 
     def _draw_folder(self, text: str) -> None:
         self._folder = msgspec.json.decode(text, type=Folder)

@@ -23,6 +23,11 @@ _FAULTS = {
     "energy": f"The guide kept pushing without coming nearer. {_SOFTER}",
     "oscillation": f"The arm began to oscillate. {_SOFTER}",
 }
+_LIMITS = {  # Those that a hand feels as a wall.
+    "joint_range": "A joint is at the end of its range.",
+    "self_collision": "The arm is kept from hitting itself.",
+    "keep_out": "The arm is at a keep-out plane.",
+}
 _MODES = {
     "offline": ("No arm", "Its state does not arrive."),
     "watching": ("Watching", "The arm runs its own controller."),
@@ -106,9 +111,9 @@ def describe(
     grasping: bool,
     draggable: bool,
 ) -> Panel:
-    teach, guide, law, buttons = (
+    teach, guide, law, buttons, driver = (
         reports[name].values if name in reports else {}
-        for name in ("teach", "guide", "poe_controller", "buttons")
+        for name in ("teach", "guide", "poe_controller", "buttons", "arm")
     )
     arm = "offline" if arm_trouble else _arm_mode(guide, law)
     busy = teach.get("mode", "idle") != "idle" and arm not in ("offline", "damping")
@@ -123,15 +128,16 @@ def describe(
         steps["guide"] = guide.get("mode") == "floating" and not arm_trouble
         steps["play"] = guiding and guide.get("can_play") == "True" and arm != "playing"
         steps["float"] = True
-    if offers(topics.GRIPPER):
+    if offers(topics.GRIPPER) and driver.get("gripper") != "none":
         steps["open" if grasping else "grasp"] = True
     if offers(topics.RECOVER):
         steps["recover"] = True
 
+    limits = [_LIMITS[name] for name in law.get("limits", "").split(", ") if name in _LIMITS]
     return Panel(
         mode=mode,
         title=_MODES[mode][0] + " (dry run)" * _is_dry(reports),
-        detail=_MODES[mode][1] or _MODES[arm][1],
+        detail=" ".join(limits) or _MODES[mode][1] or _MODES[arm][1],
         troubles=_troubles(reports, arm_trouble),
         advice=_advice(teach.get("mode", ""), used, folder, lesson, steps, guiding),
         steps=steps,
