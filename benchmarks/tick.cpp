@@ -14,7 +14,8 @@
 
 namespace {
 
-constexpr int kBlocks = 100, kTicksABlock = 500, kTicksAMessage = 10;
+// A block is so short that most run without interruption, even on a busy computer.
+constexpr int kBlocks = 625, kTicksABlock = 80, kTicksAMessage = 10;
 
 template <typename Work>
 double microseconds(Work&& work) {

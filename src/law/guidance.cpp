@@ -87,7 +87,7 @@ void Guidance::engage(const Scene& scene) {
 }
 
 /// A guide that was taken away for feeding in energy comes back only when someone asks for it.
-void Guidance::forgive() {
+void Guidance::clear_fault() {
   if (!budget_.fault()) return;
   let_go(1.0, pause_);
   budget_.reset();
@@ -129,7 +129,7 @@ void Guidance::consider(const Order& order, const Scene& scene, double time) {
     if (engagement_ > 0.0) follow(scene);
     return inbox_.reject(Rejection::kTooLarge);
   }
-  if (order.gains.enabled && !enabled_) forgive();
+  if (order.gains.enabled && !enabled_) clear_fault();
   enabled_ = order.gains.enabled;  // If not, the guide fades out on the last gains that it had.
   stamp_ = order.gains.stamp;
   age_ = std::max(age, 0.0);
@@ -144,7 +144,7 @@ bool Guidance::adopt(const Order& order, const Scene& scene) {
   }
   const Springs* const before = inbox_.orders.kept().springs.get();
   inbox_.orders.keep();
-  if (&springs != before) forgive();
+  if (&springs != before) clear_fault();
   if (engagement_ == 0.0) return true;
 
   if (&springs == before) {

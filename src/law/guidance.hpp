@@ -47,7 +47,7 @@ class Guidance {
   void consider(const Order& order, const Scene& scene, double time);
   bool adopt(const Order& order, const Scene& scene);
   void engage(const Scene& scene);
-  void forgive();
+  void clear_fault();
   void combine(const Scene& scene, double dt);
   void account(const Scene& scene, const VectorXd& measured, double live, double dt);
 

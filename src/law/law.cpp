@@ -70,7 +70,7 @@ struct Law::Parts {
   void guard();
   void guide(double time);
   void damp();
-  void ease();
+  void compensate_friction();
   void report();
 
   const Settings settings;
@@ -92,7 +92,7 @@ struct Law::Parts {
   Flags<Limit> limits;
 
   const VectorXd zero = VectorXd::Zero(arm.dof());
-  VectorXd wall_torque = zero, damping = zero, easing = zero, wish = zero;
+  VectorXd wall_torque = zero, damping = zero, compensation = zero, requested = zero;
   double inertia_age = 0.0;
   double live = 0.0;      // The share of the guide's torque that is applied: 0 in a dry run.
   double stopping = 0.0;  // The share of `stop_damping` that is applied.
@@ -160,11 +160,11 @@ void Law::Parts::damp() {
 }
 
 /// Friction compensation, which ends while the arm is being stopped.
-void Law::Parts::ease() {
+void Law::Parts::compensate_friction() {
   for (Index j = 0; j < arm.dof(); ++j) {
     const double velocity = filter.velocity()[j];
     const double sliding = ramp(std::abs(velocity), kSlidingStart, kSlidingFull);
-    easing[j] =
+    compensation[j] =
         std::copysign((1 - stopping) * sliding * kCompensatedShare * arm.friction()[j], velocity);
   }
 }
@@ -214,10 +214,10 @@ const Eigen::VectorXd& Law::update(const Vector& position, const Vector& velocit
   p.guard();
   p.guide(time);
   p.damp();
-  if (p.settings.friction_compensation) p.ease();
+  if (p.settings.friction_compensation) p.compensate_friction();
 
-  p.wish = p.live * p.guidance.torque() + p.damping + p.easing;
-  if (p.state.located()) p.limiter.update(p.arm, p.wall_torque, p.wish);
+  p.requested = p.live * p.guidance.torque() + p.damping + p.compensation;
+  if (p.state.located()) p.limiter.update(p.arm, p.wall_torque, p.requested);
 
   p.report();
   return p.limiter.command();

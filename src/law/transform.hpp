@@ -1,5 +1,5 @@
 // A transform y(q) and its Jacobian. Each kind has a file in transforms/, and
-// poe_control/guide/transforms.py defines its name and keys.
+// poe_control/guide/transforms/ defines its name and keys.
 
 #pragma once
 

@@ -1,4 +1,4 @@
-// Guides for the C++ tests and benchmarks, read from a folder that test/law_cases.py has filled.
+// Guides for the C++ tests and benchmarks, read from a folder that testing/law_cases.py has filled.
 
 #pragma once
 

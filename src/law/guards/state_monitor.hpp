@@ -75,7 +75,7 @@ class StateMonitor {
       state_fault_ = Fault::kInvalidState;
       return;
     }
-    // One stray reading is passed over. If the next agrees with it, the arm is really there.
+    // One outlier is ignored. If the next reading agrees with it, the arm is really there.
     const double reach = kOverspeed * std::max(elapsed_, settings_.tick);
     if (located_ && ((position - reported_).cwiseAbs() - reach * limits_.speed).maxCoeff() >
                         settings_.state_jump) {

@@ -27,9 +27,9 @@ class TorqueLimiter {
     holding_ = false;
   }
 
-  /// Where there is not room for all, carrying the arm comes first, and the `walls` second. `wish`
-  /// is scaled as a whole, so that its force keeps its direction.
-  void update(const Arm& arm, const VectorXd& walls, const VectorXd& wish) {
+  /// Where there is not room for all, carrying the arm comes first, and the `walls` second.
+  /// `requested` is scaled as a whole, so that its force keeps its direction.
+  void update(const Arm& arm, const VectorXd& walls, const VectorXd& requested) {
     bias_ = arm.weight() + arm.coriolis();
     if (!bias_.allFinite()) bias_.setZero();
     highest_ = (total_limit_ - bias_).cwiseMin(limit_).cwiseMax(0.0);
@@ -43,13 +43,13 @@ class TorqueLimiter {
     goal_ = walls;
     if (!goal_.allFinite()) goal_.setZero();
     double factor = 0.0;
-    if (wish.allFinite()) {
+    if (requested.allFinite()) {
       factor = 1.0;
-      for (Index j = 0; j < wish.size(); ++j) {
-        const double room = wish[j] > 0.0 ? highest_[j] - goal_[j] : goal_[j] - lowest_[j];
-        factor = std::min(factor, shrink(std::abs(wish[j]), std::max(room, 0.0)));
+      for (Index j = 0; j < requested.size(); ++j) {
+        const double room = requested[j] > 0.0 ? highest_[j] - goal_[j] : goal_[j] - lowest_[j];
+        factor = std::min(factor, shrink(std::abs(requested[j]), std::max(room, 0.0)));
       }
-      goal_ += factor * wish;
+      goal_ += factor * requested;
     }
     at_torque_ = factor < 1.0 || (goal_.array() > highest_.array()).any() ||
                  (goal_.array() < lowest_.array()).any();

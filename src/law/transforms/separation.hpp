@@ -6,7 +6,7 @@ namespace poe_control::transforms {
 
 /// How a point lies from another, softened so that it is smooth where they meet.
 struct Separation {
-  static constexpr double kSoftening = 1e-3;  // m, as SOFTENING in guide/transforms.py.
+  static constexpr double kSoftening = 1e-3;  // m, as SOFTENING in guide/transforms/.
   static constexpr double kNear = 0.02;       // m, within which a distance is trusted less.
 
   explicit Separation(const Vector3d& difference)
