@@ -15,6 +15,7 @@ from poe_control.cli.node import RosCommand
 @click.option("--host", metavar="ADDRESS", help="Serve the page to other computers, with a token.")
 @click.option("--realistic", is_flag=True, help="Add the robot's friction, noise and delay.")
 @click.option("--robot", metavar="panda|fr3|URDF", help="By default the guide's, or the task's.")
+@click.option("--tool", metavar="LINK", help="Use the joints up to this link, and lock the rest.")
 @click.option("--task", metavar="YAML", help="The experts to learn. By default they are found.")
 @click.option("--demos-dir", metavar="DIR", default="demos", show_default=True)
 @click.option("--situation", metavar="NAME", help="One of the guide's. By default its first.")

@@ -4,12 +4,14 @@ import os
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 from poe_control.errors import InputError
 from poe_control.files import PathLike
 from poe_control.guide.storage import load_guide
-from poe_control.robot.loading import load_robot
+from poe_control.robot.loading import load_robot, write_robot
 from poe_control.robot.robot import Robot
 from poe_control.ros import extras
 from poe_control.ros.processes import NodeProcess, local_environment
@@ -29,6 +31,7 @@ def run_sim(
     host: str | None = None,
     realistic: bool = False,
     robot: PathLike | None = None,
+    tool: str | None = None,
     task: PathLike | None = None,
     demos_dir: PathLike = "demos",
     situation: str | None = None,
@@ -49,8 +52,10 @@ def run_sim(
     from poe_control.ros.running import ros_running
     from poe_control.ros.sim_node import SimNode
 
-    arm = _robot(robot, guide, task, situation)
+    arm = _robot(robot, tool, guide, task, situation)
     with suppress(KeyboardInterrupt), ros_running(ros_arguments), ExitStack() as stack:
+        if tool:  # The nodes take their robot from a file.
+            robot = write_robot(arm, Path(stack.enter_context(TemporaryDirectory())))
         sim = stack.enter_context(SimNode(arm, flawed=realistic))
         account_for_undeclared(sim)
         time.sleep(_WATCH_PERIOD)
@@ -94,14 +99,18 @@ def _watch(sim: "SimNode", nodes: list[NodeProcess]) -> None:
 
 
 def _robot(
-    robot: PathLike | None, guide: PathLike | None, task: PathLike | None, situation: str | None
+    robot: PathLike | None,
+    tool: str | None,
+    guide: PathLike | None,
+    task: PathLike | None,
+    situation: str | None,
 ) -> Robot:
     if guide is not None:
         loaded = load_guide(guide)
         loaded.situation(situation)
-        return load_robot(robot or loaded.robot)
+        return load_robot(robot or loaded.robot, tool=tool)
     if task is not None:
         from poe_control.learning.task import load_task
 
-        return load_task(task, robot).robot
-    return load_robot(robot or "panda")
+        return load_task(task, robot, tool=tool).robot
+    return load_robot(robot or "panda", tool=tool)

@@ -78,6 +78,21 @@ def test_sim_does_not_enable_with_a_guard_of_the_controller_off(rig, panda, tmp_
         sim.kill()
 
 
+def test_sim_gives_its_tool_to_the_nodes(rig, panda, tmp_path):
+    command = [*COMMAND, "sim", "--tool", "panda_link6", *rig.ros_arguments]
+    sim = subprocess.Popen(command, cwd=tmp_path)
+    try:
+        assert rig.until(lambda: rig.state).name == panda.joints[:6]
+        rig.until_heard("teach", "guide")
+        assert rig.call("teach/capture").success
+        sim.send_signal(signal.SIGINT)
+        assert sim.wait(TIMEOUT) == 0
+    finally:
+        sim.kill()
+    (capture,) = (tmp_path / "demos").glob("*.csv")
+    assert capture.read_text().splitlines()[0].split(",")[1:] == panda.joints[:6]
+
+
 def test_the_simulator_takes_the_robot_parameter_and_can_be_realistic(rig, fr3, tmp_path):
     command = [*COMMAND, "sim", "--realistic", *rig.ros_arguments, "-p", "robot:=fr3"]
     sim = subprocess.Popen(command, cwd=tmp_path)
