@@ -6,25 +6,27 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.control.approach import ApproachLimit
 from poe_control.control.costs import Costs, Term
+from poe_control.control.lqt import Response
 from poe_control.control.settings import LqtSettings
 
 _FADE_IN, _FADE_OUT = 0.3, 0.5  # s
-# A fixture's springs never pull with more than this share of `release_force`.
+# A fixture never pulls with more than this share of `release_force`.
 _PLATEAU = 0.9
 # At `capture_distance` they may use this share of that. It grows as the tool comes nearer,
 _FIRST_PULL = 0.25
 # and is whole once the tool has been within this share of that distance.
 _ARRIVED = 0.2
-# A pull is deliberate once it has moved the tool this far against that largest force, m.
-_GIVE = 0.012
+# A pull is deliberate when it has passed this share of `release_force`, has then moved the tool
+# this far, m, and still moves it after this long, s. So a knock is not.
+_STRAINED, _GIVE, _GIVE_TIME = 0.85, 0.012, 0.25
+# A playback's reference runs on a little when the arm is held back, and that is no pull.
+_PLAYBACK_GIVE = 0.04
 # A fixture too soft to reach that force lets go at this many times `capture_distance`.
 _FARTHEST = 2.0
 # Another fixture takes over when it is nearer by this much, m.
 _CLEARLY_NEARER = 0.01
-
-# From the pull P e of some experts to the force that it causes, in the space of y.
-Response = Callable[[Array], Array]
 
 
 class Grip:
@@ -37,20 +39,18 @@ class Grip:
         strength: From 0 to 1, as it fades in and out.
         distance: From the arm to the fixture, m.
         farthest: The largest distance since a fixture last took hold or let go, m.
+        pulled_off: Whether a deliberate pull asks it to let go.
     """
 
-    def __init__(self, name: str, terms: Sequence[Term]) -> None:
-        self.name, self.terms = name, terms
-        self.winds = any(term.winds for term in terms)
+    def __init__(self, name: str, terms: Sequence[Term], give: float = _GIVE) -> None:
+        self.name, self.terms, self._give = name, terms, give
+        self.paths = [term.cost for term in terms if term.winds]
         self.strength = 0.0
         self.distance = self.farthest = math.inf
         self._nearest = math.inf
-        self._given = self._share = 0.0
+        self.pulled_off = False
+        self._share = self._strained_at = self._strained_for = self._longest = 0.0
         self._softening, self._most_softening = 0.0, 1.0
-
-    @property
-    def pulled_off(self) -> bool:
-        return self._given > _GIVE
 
     def measure(self, y: Array) -> None:
         self.distance = math.hypot(
@@ -60,7 +60,8 @@ class Grip:
         self._nearest = min(self._nearest, self.distance)
 
     def take_hold(self) -> None:
-        self._nearest, self._given, self._most_softening = self.distance, 0.0, 1.0
+        self._nearest, self._most_softening = self.distance, 1.0
+        self.pulled_off, self._strained_for = False, 0.0
 
     def soften(self, elapsed: float, *, holding: bool) -> None:
         """Scale the precision. Stiffness goes with its root, and damping with the root of that."""
@@ -73,7 +74,7 @@ class Grip:
                 term.out.active[:] *= self._softening**2
 
     def limit(self, force: float, settings: LqtSettings) -> float:
-        """Take note of the springs' force, N. Returns the share of it that is allowed."""
+        """Take note of the force, N. Returns the share of it that is allowed."""
         closeness = (1 - self._nearest / settings.capture_distance) / (1 - _ARRIVED)
         closeness = min(max(closeness, 0.0), 1.0)
         self._share = self.strength * (1 - (1 - _FIRST_PULL) * (1 - closeness))
@@ -81,10 +82,20 @@ class Grip:
         self._most_softening = max(self._softening * room, 1e-4)
         return room
 
-    def give_way(self, distance: float, *, strained: bool) -> None:
-        """Moving against less than the whole force is no deliberate pull."""
-        deliberate = strained and self._share == 1
-        self._given = max(self._given + distance, 0.0) if deliberate else 0.0
+    def give_way(self, force: float, stretch: float, elapsed: float, settings: LqtSettings) -> None:
+        """Take note of the springs' force, N, and of the error along that force, m.
+
+        Only a pull beyond the whole force counts, and not one against a weak first hold.
+        """
+        if self._share < 1 or force < _STRAINED * settings.release_force * self._softening:
+            self._strained_at = self._longest = stretch
+            self._strained_for = 0.0
+        self._strained_for += elapsed
+        self.pulled_off = (
+            stretch > max(self._strained_at + self._give, self._longest)
+            and self._strained_for > _GIVE_TIME
+        )
+        self._longest = max(self._longest, stretch)
 
 
 class Capture:
@@ -95,22 +106,33 @@ class Capture:
         playback: The grip of the expert that plays motions, if there is one.
     """
 
-    def __init__(self, costs: Costs) -> None:
-        self._costs = costs
+    def __init__(self, costs: Costs, approach: ApproachLimit) -> None:
+        self._approach = approach
+        # Takes a squared force in the space of y to N², of the forces and of the moments apart.
+        lengths = costs.force_lever == 1
+        self._to_newtons = np.column_stack((lengths, ~lengths)) / costs.force_lever[:, None] ** 2
         self._fixtures = [Grip(name, terms) for name, terms in costs.fixtures.items() if terms]
-        self.playback = Grip("", [costs.playback]) if costs.playback else None
+        self.playback = Grip("", [costs.playback], _PLAYBACK_GIVE) if costs.playback else None
         self._grips = self._fixtures + ([self.playback] if self.playback else [])
         self.held: Grip | None = None
+        self.reset()
 
     @property
     def winding(self) -> float:
-        """The strength of the strongest fixture that has a path."""
-        return max([grip.strength for grip in self._fixtures if grip.winds], default=0.0)
+        """The share of `path_drag` that the fixtures need. A straight stretch needs none."""
+        bends = [grip.strength * path.bend for grip in self._fixtures for path in grip.paths]
+        return max(bends, default=0.0)
+
+    @property
+    def plays(self) -> bool:
+        """Whether the playback's spring holds, or is still fading out."""
+        return bool(self.playback and (self.playback is self.held or self.playback.strength))
 
     def reset(self) -> None:
         """Let go at once, and be ready to capture."""
         for grip in self._grips:
             grip.strength = 0.0
+            grip.soften(0.0, holding=False)
         self.hand_back()
 
     def hand_back(self) -> None:
@@ -127,32 +149,43 @@ class Capture:
 
     def weigh(self, y: Array, elapsed: float, settings: LqtSettings) -> None:
         """Choose the fixture, and scale the costs of all. Call it after `Costs.update`."""
-        for grip in self._grips:
+        written = self._grips if self.plays else self._fixtures
+        for grip in written:
             if grip is not self.playback or grip is self.held:
                 grip.measure(y)
         self._choose(settings.capture_distance)
-        for grip in self._grips:
+        for grip in written:
             grip.soften(elapsed, holding=grip is self.held)
 
-    def limit(self, y: Array, travel: Array, respond: Response, settings: LqtSettings) -> None:
+    def limit(
+        self,
+        y: Array,
+        y_rate: Array,
+        elapsed: float,
+        respond: Callable[[Array], Response],
+        settings: LqtSettings,
+    ) -> None:
         """Keep each fixture's force to its limit, by moving its reference toward the arm.
 
-        `travel` is how far y has moved since the last call.
+        The dampers count when they add to the springs, or a quick pull would need much more force.
         """
         for grip in self._grips:
             if not grip.strength:
                 continue
-            pull = np.zeros(len(y))
+            state = np.zeros((2, len(y)))
             for term in grip.terms:
-                pull[term.rows] = term.out.precision.dot(term.out.error(y[term.rows]))
-            forces = respond(pull)
-            newtons = forces / self._costs.force_lever
-            force = math.sqrt(newtons.dot(newtons))
-            room = grip.limit(force, settings)
-            grip.give_way(forces.dot(travel) / max(force, 1e-9), strained=room < 1.1)
+                state[0, term.rows] = term.out.error(y[term.rows])
+                state[1, term.rows] = y_rate[term.rows] - term.out.rate
+            forces, work, drift = respond(state)
+            alone, together = (forces * forces).dot(self._to_newtons).tolist()
+            stretch = work / math.sqrt(sum(alone) + 1e-18)
+            grip.give_way(math.sqrt(max(alone)), stretch, elapsed, settings)
+            room = grip.limit(math.sqrt(max(alone + together)), settings)
+            if grip is not self.playback:
+                room = min(room, self._approach.share(drift))
             if room < 1:
                 for term in grip.terms:
-                    slack = (1 - room) * term.out.error(y[term.rows])
+                    slack = (1 - room) * state[0, term.rows]
                     term.out.lower[:] += slack
                     term.out.upper[:] += slack
 

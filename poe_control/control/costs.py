@@ -137,10 +137,10 @@ class Costs:
             self.levels.append(Level(rows, min(term.cost.wall_sigma for term in level)))
             self.transforms.append([term.expert.transform for term in level])
 
-    def update(self, y: Array, jacobian: Array, velocity: Array, time: float) -> None:
-        if self._varying:
-            y_rate = jacobian.dot(velocity)
-            for term in self._varying:
+    def update(self, y: Array, y_rate: Array, time: float, *, playback: bool = True) -> None:
+        """Without `playback`, that term is left as it is, which saves time."""
+        for term in self._varying:
+            if playback or term is not self.playback:
                 term.cost.write(term.out, y[term.rows], y_rate[term.rows], time)
 
     def wait(self, seconds: float) -> None:

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.control.approach import ApproachLimit
 from poe_control.control.capture import Capture
 from poe_control.control.costs import Costs
 from poe_control.control.lqt import Linearisation, Solution
@@ -35,7 +36,8 @@ class Fixtures:
 
     def __init__(self, situation: Situation, robot: Robot, costs: Costs) -> None:
         self.costs = costs
-        self._capture = Capture(costs)
+        self._approach = ApproachLimit(robot)
+        self._capture = Capture(costs, self._approach)
         self._planner = Planner(situation.fixtures, robot) if costs.playback else None
         self._playback: Playback | None = None  # It stays while its spring fades out.
 
@@ -68,7 +70,7 @@ class Fixtures:
     def lead(self, elapsed: float, lead: float) -> tuple[Array, Array] | None:
         """Move the playback's reference to `lead` s from now. Returns its q̇ and q̈, if it acts."""
         playback, grip = self._playback, self._capture.playback
-        if not (playback and grip and self._planner and (self.playing or grip.strength)):
+        if not (playback and grip and self._planner and self._capture.plays):
             return None
         playback.advance(elapsed, grip.distance if self.playing else np.inf)
         if playback.over:
@@ -76,19 +78,27 @@ class Fixtures:
         position, velocity, acceleration = playback.state(lead)
         cost = grip.terms[0].cost
         assert isinstance(cost, PlaybackCost)
-        cost.reference = self._planner.value(position)
+        cost.reference, cost.rate = self._planner.moving(position, velocity)
         return velocity, acceleration
 
     def solve(
-        self, tracker: Tracker, arm: Linearisation, velocity: Array, played: float, elapsed: float
+        self,
+        tracker: Tracker,
+        q: Array,
+        arm: Linearisation,
+        velocity: Array,
+        played: float,
+        elapsed: float,
     ) -> Solution:
         """As `Tracker.solve`, with only the nearest fixture in force, and its force limited."""
         capture, settings = self._capture, tracker.settings.lqt
+        self._approach.update(q, velocity, elapsed, tracker.settings.law.approach_speed)
         self.costs.wait(elapsed)
-        self.costs.update(arm.value, arm.jacobian, velocity, played)
+        y_rate = arm.jacobian.dot(velocity)
+        self.costs.update(arm.value, y_rate, played, playback=capture.plays)
         capture.weigh(arm.value, elapsed, settings)
         solution = tracker.lqt.solve(arm, self.costs.quadratic.active)
-        respond = partial(tracker.lqt.force, arm, self.costs.quadratic.active, solution)
-        capture.limit(arm.value, arm.jacobian.dot(elapsed * velocity), respond, settings)
+        respond = partial(tracker.lqt.respond, solution)
+        capture.limit(arm.value, y_rate, elapsed, respond, settings)
         tracker.damp(arm, velocity, solution, max(self.costs.winds, capture.winding))
         return solution

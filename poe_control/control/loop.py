@@ -223,7 +223,7 @@ class GuideLoop:
                 self._play_waits = False
                 fixtures.play(q, self.settings)
             playback = fixtures.lead(elapsed, _LEAD)
-            solution = fixtures.solve(tracker, arm, velocity, played, elapsed)
+            solution = fixtures.solve(tracker, q, arm, velocity, played, elapsed)
         else:
             solution = tracker.solve(arm, velocity, played)
         return tracker.pack(arm, solution, time, moving=moving, pace=pace, playback=playback)

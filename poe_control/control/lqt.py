@@ -29,6 +29,7 @@ _FREE_SHARE = 1e-5
 _CLAIMING_STIFFNESS = 4.0
 # With the paper's weights, the least share of its limit that a joint's torque is expected to reach.
 _LEAST_TORQUE_SHARE = 0.02
+_ROOT_TWO = math.sqrt(2)
 
 
 class Level(NamedTuple):
@@ -53,6 +54,7 @@ class Modes(NamedTuple):
     Attributes:
         shapes: (n, n). A column each, of unit mass, or shorter where a higher level has the mode.
         pushes: M · shapes. The torque that accelerates one mode and no other.
+        pulls: P J · shapes. How the experts answer a unit step along each.
         eigenvalues: λ, the cost of a unit step along each.
         weights: c² λ, lowered where the mode would be too stiff. Its root is the stiffness.
         strength: c, such that the force at one standard deviation is the firmness.
@@ -62,6 +64,7 @@ class Modes(NamedTuple):
 
     shapes: Array
     pushes: Array
+    pulls: Array
     eigenvalues: list[float]
     weights: list[float]
     strength: float
@@ -83,6 +86,20 @@ class Solution(NamedTuple):
     strength: float
 
 
+class Response(NamedTuple):
+    """What the gains make of an error. A force f in the space of y gives the torque −Jᵀ f.
+
+    Attributes:
+        forces: (2, d). That of the springs, and that of the springs and the dampers together.
+        work: The springs' force times the error, J.
+        drift: (n,). The joint velocity at which the dampers would balance the springs.
+    """
+
+    forces: Array
+    work: float
+    drift: Array
+
+
 class Lqt:
     """Solves for the gains at one configuration after another.
 
@@ -97,7 +114,7 @@ class Lqt:
         self._levels = list(levels)
         self._to_metric = [lever[level.rows] ** -2 for level in levels]
         self._effort, self._speed = np.array(robot.effort), np.array(robot.velocity) / 3
-        self._settings, self._dt = settings, dt
+        self._settings, self._dt, self._rest = settings, dt, np.zeros(robot.dof)
         self._steps = max(round(settings.horizon / dt), 1) if settings.horizon else None
         self._free_damping = self._mass_gains([0.0])[0][1]
 
@@ -113,7 +130,7 @@ class Lqt:
             eigenvalues, axes, _ = dsyev(reach.T.dot(pull))
             shapes, pull = basis.dot(axes), pull.dot(axes)
             weighing = self._weigh(eigenvalues.tolist(), (pull.T * to_metric).dot(pull), level)
-            modes.append(Modes(shapes, arm.inertia.dot(shapes), *weighing))
+            modes.append(Modes(shapes, arm.inertia.dot(shapes), pull, *weighing))
         if self._settings.weights == "paper":
             return self._solve_by_joint(arm, modes)
         return self._solve_by_mode(arm, modes)
@@ -128,16 +145,26 @@ class Lqt:
             velocity += modes.shapes @ (lag @ jacobian @ modes.shapes / softened)
         return velocity
 
-    def force(self, arm: Linearisation, precision: Array, of: Solution, pull: Array) -> Array:
-        """The force f in the space of y, such that the springs answer the pull P e with −Jᵀ f."""
-        force = np.zeros(len(pull))
+    def respond(self, of: Solution, state: Array) -> Response:
+        """How the gains answer `state`, which is (2, d): an error of y, and its rate."""
+        forces, drift, work = np.empty_like(state), self._rest, 0.0
         for level, modes in zip(self._levels, of.modes, strict=True):
-            rows, least = level.rows, _free_eigenvalue(modes)
-            reach = arm.jacobian[rows].dot(modes.shapes)
-            pairs = zip(modes.weights, modes.eigenvalues, strict=True)
-            scales = [math.sqrt(weight) / max(value, least) ** 2 for weight, value in pairs]
-            force[rows] = precision[rows, rows].dot(reach.dot(pull[rows].dot(reach) * scales))
-        return force
+            least, answers = _free_eigenvalue(modes), []
+            errors, rates = state[:, level.rows].dot(modes.pulls).tolist()
+            for weight, value, error, rate in zip(
+                modes.weights, modes.eigenvalues, errors, rates, strict=True
+            ):
+                # A mode has the stiffness ω², and the damping √2 ω.
+                frequency, inverse = weight**0.25, 1 / value if value > least else 0.0
+                speed = frequency * error * inverse
+                damper = _ROOT_TWO * rate * inverse
+                scale = frequency * inverse
+                answers.append((scale * speed, scale * (speed + damper), -speed / _ROOT_TWO))
+                work += speed * speed
+            columns = np.array(answers).T
+            forces[:, level.rows] = columns[:2].dot(modes.pulls.T)
+            drift = drift + modes.shapes.dot(columns[2])
+        return Response(forces, work, drift)
 
     def _weigh(
         self, eigenvalues: list[float], overlaps: Array, level: Level

@@ -1,10 +1,12 @@
 """A path as a guide: its Gaussian at the hand's progress, with the direction along it left free."""
 
 import math
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 import pinocchio
+from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.transform import Rotation, Slerp
 
 from poe_control.arrays import Array
@@ -21,6 +23,8 @@ _SLACK = 1.5
 TURN_LEVER = 0.05
 # Past an end or a sharp corner, the spring along the path sets in between these distances, m.
 _END_BEGINS, _END_IS_FIRM = 0.0003, 0.002
+# A bend of this radius counts in full, m. It counts e times less for each such length before it.
+_SHARP_RADIUS = 0.06
 # Maps R to [R e]× for the three axes e: how R changes as it turns about its own axes.
 _SPINS = np.array([np.cross(np.eye(3), axis) for axis in np.eye(3)])
 
@@ -68,6 +72,7 @@ class PathCost(Cost):
         levers = TURN_LEVER * np.trace(shapes[:, 2], axis1=1, axis2=2) / 3
         means = np.hstack((knots.positions, knots.rotations.reshape(-1, 9)))
         self._filter = ProgressFilter(means, levers, knots.spacing, closed=form.closed)
+        self._bends = _bends_ahead(tangents, knots.spacing, closed=form.closed)
         self._at = 0.0  # In knots.
         self._distance = math.inf
         self._derivative = np.eye(6, 12)  # ∂e/∂y
@@ -85,6 +90,8 @@ class PathCost(Cost):
         error, row = self._locate(y[:3], rotation, seed)
         precision, tangent = row[:36].reshape(6, 6), row[36:42]
         inverse_covariance, wide_axes, held_turns = row[42:].reshape(3, 3, 3)
+
+        self.bend = self._bends[bool(tangent[:3].dot(y_rate[:3]) < 0)][int(self._at) % self._count]
 
         normal = precision.dot(tangent)
         weight = normal.dot(tangent) + 1e-9
@@ -171,6 +178,23 @@ def _tangents(knots: _Knots, *, closed: bool) -> Array:
     turns = (rotations[before].inv() * rotations[after]).as_rotvec()
     spans = knots.spacing * np.where((before == index) | (after == index), 1, 2)
     return np.hstack((knots.positions[after] - knots.positions[before], turns)) / spans[:, None]
+
+
+def _bends_ahead(tangents: Array, spacing: float, *, closed: bool) -> list[list[float]]:
+    """`Cost.bend` at each knot, going on and going back. An end counts as two sharp bends."""
+    units = tangents[:, :3] / (np.linalg.norm(tangents[:, :3], axis=1, keepdims=True) + 1e-12)
+    turning = gaussian_filter1d(units, 2, axis=0, order=1, mode="wrap" if closed else "nearest")
+    bends = np.minimum(_SHARP_RADIUS * np.linalg.norm(turning, axis=1) / spacing, 1.0)
+    if not closed:
+        bends[[0, -1]] = 2.0
+    decay = math.exp(-spacing / _SHARP_RADIUS)
+
+    def after(values: list[float]) -> list[float]:
+        laps = values * (2 if closed else 1)
+        carried = list(accumulate(laps, lambda last, own: max(own, decay * last)))
+        return [min(bend, 1.0) for bend in carried[-len(values) :]]
+
+    return [after(bends[::-1].tolist())[::-1], after(bends.tolist())]
 
 
 def _across(covariances: Array, tangents: Array, wide: float, closed: bool) -> Array:

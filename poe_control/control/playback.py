@@ -50,10 +50,12 @@ class PlaybackCost(Cost):
     def __init__(self, expert: Expert) -> None:
         assert isinstance(expert.distribution, Gaussian)
         self.reference: Array | None = None
+        self.rate: Array | float = 0.0
         self._precision: Array = np.diag(1 / np.diag(expert.distribution.covariance))
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:
         out.centre_on(y if self.reference is None else self.reference, self._precision)
+        out.rate[:] = self.rate
 
     def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
         """Of the tool alone."""
@@ -129,6 +131,11 @@ class Planner:
     def value(self, q: Array) -> Array:
         """y of `playback_expert`."""
         return self._model.linearise(q)[0]
+
+    def moving(self, q: Array, velocity: Array) -> tuple[Array, Array]:
+        """That y, and its rate."""
+        value, jacobian = self._model.linearise(q)[:2]
+        return value, jacobian.dot(velocity)
 
     def plan(self, q: Array, fixture: str, settings: Settings) -> Playback:
         """Play the motion of `fixture`, or if that has none, the nearest motion.

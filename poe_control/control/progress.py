@@ -64,7 +64,8 @@ class ProgressFilter:
 
     def _observe(self, y: Array, shift: Array, travel: float, evidence: float) -> None:
         reach = min(math.ceil(travel / self._spacing) + 1, len(self._costs))
-        costs = minimum_filter1d(self._costs, 2 * reach + 1, mode=self._edges)
+        costs = np.empty_like(self._costs)
+        minimum_filter1d(self._costs, 2 * reach + 1, output=costs, mode=self._edges)
         costs += evidence * (self._slopes.dot(y) + self._offsets)
         costs += np.maximum(self._backward.dot(shift), 0.0)
         self._costs = np.minimum(costs - costs.min(), _JUMP)

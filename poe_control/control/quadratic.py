@@ -56,11 +56,13 @@ class Cost:
     Attributes:
         holds: Whether it ever exerts a force.
         winds: Whether it leads along a path that may bend sharply.
+        bend: From 0 to 1, how sharply that path bends just ahead, as of the last `write`.
         wall_sigma: If it is a wall, its least σ in m.
     """
 
     holds = True
     winds = False
+    bend = 1.0
     wall_sigma = math.inf
 
     def write(self, out: Quadratic, y: Array, y_rate: Array, time: float) -> None:

@@ -50,7 +50,7 @@ class Tracker:
 
     def solve(self, arm: Linearisation, velocity: Array, played: float = 0.0) -> Solution:
         """`played` is the time into the movement, if the guide has one."""
-        self.costs.update(arm.value, arm.jacobian, velocity, played)
+        self.costs.update(arm.value, arm.jacobian.dot(velocity), played)
         solution = self.lqt.solve(arm, self.costs.quadratic.active)
         self.damp(arm, velocity, solution, self.costs.winds)
         return solution
@@ -71,7 +71,7 @@ class Tracker:
         `without` has terms of fixtures, or of the playback, that are not in force.
         """
         cost = self.costs.quadratic
-        self.costs.update(arm.value, arm.jacobian, self._rest, played)
+        self.costs.update(arm.value, 0 * arm.value, played)
         for term in without:
             term.out.precision[:] = 0.0
         cost.active[:] = cost.precision
@@ -120,7 +120,7 @@ class Tracker:
     def distance(self, q: ArrayLike) -> float:
         """From `q` to the guide, or to the start of its movement, in σ."""
         arm = self.linearise(q)
-        self.costs.update(arm.value, arm.jacobian, self._rest, 0.0)
+        self.costs.update(arm.value, 0 * arm.value, 0.0)
         return math.sqrt(max(float(self.costs.quadratic.error(arm.value) @ self._pull(arm)), 0.0))
 
     def _pull(self, arm: Linearisation) -> Array:

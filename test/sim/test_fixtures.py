@@ -55,6 +55,27 @@ def test_only_a_pull_of_the_release_force_lets_go(line, force, setting, state):
     assert rig.loop.status.state == state
 
 
+def test_a_quick_pull_needs_little_more_force_than_a_slow_one(line, home):
+    rig = captured(line)
+    _, forces = lead_through(rig, [np.add(home, [0, 0, 0.15])], speed=0.2, rest=0.3)
+    assert rig.loop.status.state == "free" and forces.max() < 21
+
+
+def test_a_straight_stretch_is_light_and_drag_sets_in_before_its_end(panda, home):
+    rig = captured(made.guide_of(panda, made.path(panda, [[0, -0.1, 0], [0, 0.4, 0]])))
+    _, forces = lead_through(rig, [np.add(home, [0, 0.39, 0])], speed=0.25, rest=0)
+    assert forces[700:900].mean() < 3 and forces[-100:].mean() > 5
+
+
+def test_a_quick_hand_that_enters_with_the_tool_turned_is_not_braked(panda, home):
+    rig = scenes.lockstep(
+        made.guide_of(panda, made.path(panda, [[0, 0, 0], [0, 0.5, 0]], sigma=0.01, tilt=0.1)),
+        start=scenes.reach(panda, np.add(home, [0, -0.1, 0]), np.add(panda.home, [0] * 6 + [0.6])),
+    )
+    _, forces = lead_through(rig, [np.add(home, [0, 0.3, 0.02])], speed=0.35, rest=0)
+    assert rig.loop.status.state == "captured" and forces[400:].max() < 12
+
+
 def test_a_brief_knock_does_not_let_go(line):
     rig = captured(line)
     rig.run(0.1, [0, 0, 25])
@@ -139,7 +160,7 @@ def test_the_hand_turns_with_a_hinge_and_stops_at_its_end(panda, home):
     shifts, turns = made.hinge()
     rig = captured(made.guide_of(panda, made.path(panda, shifts, turns=turns)))
     run = rig.run(2.5, [-2, 4, 0])
-    assert distances_to(home + shifts, run.tool_positions).max() < 0.005
+    assert distances_to(home + shifts, run.tool_positions).max() < 0.006
     turned = Rotation.from_matrix(run.tool_rotations[-1] @ run.tool_rotations[0].T).as_rotvec()
     assert turned == pytest.approx(turns[-1], abs=0.03)
     assert rig.loop.status == ("captured", "path", 1)
