@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from poe_control import load_robot, read_demonstrations
+from poe_control import learn, load_robot, read_demonstrations
 from poe_control.testing.careless_hand import distances_to, follow_carelessly, tool_points
 from poe_control.testing.takes import teach
 
@@ -50,12 +50,14 @@ class Score(NamedTuple):
         force: The hand's largest.
         end_gap: From where the tool ended to the take's end.
         goal_gap: From there to the mean end of the other takes.
+        goal_spread: The RMS distance of their ends from that mean.
     """
 
     error: float
     force: float
     end_gap: float
     goal_gap: float
+    goal_spread: float
     faults: set
 
 
@@ -69,12 +71,11 @@ def read_folder(data, name):
 def simulated(robot, kind, seed, count=5, noise=0.002):
     """`count` takes of one of `KINDS`, placed at random, and their truth."""
     taught = teach(robot, kind, np.random.default_rng(seed), takes=count, noise=noise)
-    return taught.recordings, _truth(KINDS[kind], taught.truth)
+    return taught.recordings, _truth(KINDS[kind], taught.truth[0][0])
 
 
-def _truth(shape, curves):
-    """From the takes' `curves` before any noise was added."""
-    points = np.concatenate(curves)
+def _truth(shape, points):
+    """From the `points` of a task, before any noise was added."""
     if shape == "plane":
         normal = np.linalg.eigh(np.cov(points.T))[1][:, 0]
         return lambda others: np.abs((others - points[0]) @ normal)
@@ -84,8 +85,14 @@ def _truth(shape, curves):
         radius = np.linalg.norm(points[0] - centre)
         return lambda others: np.abs(np.linalg.norm(others - centre, axis=1) - radius)
     if shape == "hole":
-        curves = [curves[0][np.linalg.norm(curves[0] - curves[0][-1], axis=1) < 0.06]]
-    return lambda others: np.min([distances_to(curve, others) for curve in curves], axis=0)
+        points = points[np.linalg.norm(points - points[-1], axis=1) < 0.06]
+    return partial(distances_to, points)
+
+
+def without(robot, takes, index):
+    """The guide learned from all takes but one, that take, and the others."""
+    others = takes[:index] + takes[index + 1 :]
+    return learn(others, robot=robot), takes[index], others
 
 
 def score(guide, take, others, truth=None, **options):
@@ -101,11 +108,12 @@ def score(guide, take, others, truth=None, **options):
         errors = np.min([distances_to(curve, trial.tool) for curve in curves], axis=0)
         during = np.median([distances_to(curve, trial.meant) for curve in curves], 0) < _AGREEMENT
         during &= np.linalg.norm(np.gradient(trial.meant, axis=0), axis=1) > _MOVING
-    goal = np.mean([curve[-1] for curve in curves], axis=0)
+    ends = np.array([curve[-1] for curve in curves])
     return Score(
         error=float(np.median(errors[during])) if during.any() else np.nan,
         force=trial.force,
         end_gap=trial.end_gap,
-        goal_gap=float(np.linalg.norm(trial.tool[-1] - goal)),
+        goal_gap=float(np.linalg.norm(trial.tool[-1] - ends.mean(axis=0))),
+        goal_spread=float(np.sqrt(ends.var(axis=0).sum())),
         faults=trial.faults,
     )
