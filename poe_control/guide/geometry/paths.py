@@ -100,10 +100,11 @@ class Tube(Curve, frozen=True, kw_only=True, tag="path"):
         )
 
     def words(self, robot: Robot) -> str:
-        if [stretch.hold for stretch in self.stretches] == ["firm"]:
-            return super().words(robot) + self._extremes()
+        holds = [stretch.hold for stretch in self.stretches]
+        if holds in (["firm"], ["soft"]):
+            return super().words(robot) + ", held softly" * ("soft" in holds) + self._extremes()
         parts = []
-        for hold in dict.fromkeys(stretch.hold for stretch in self.stretches):
+        for hold in dict.fromkeys(holds):
             own = [stretch for stretch in self.stretches if stretch.hold == hold]
             lengths = [stretch.end - stretch.start for stretch in own]
             where = say.listed([say.span(1000 * s.start, 1000 * s.end, 0) for s in own]) + " mm"
