@@ -62,6 +62,7 @@ bench: build build/peers/installed build/gmmvi/installed
 experiments: build build/peers/installed
 	$(BENCH) build/peers/bin/python -m benchmarks.paper
 	$(BENCH) $(BIN)/python benchmarks/discovery.py
+	$(BENCH) $(BIN)/python benchmarks/statements.py ../shared/data
 	$(BENCH) $(BIN)/python benchmarks/motions.py
 	test ! -d ../shared/data || $(BENCH) build/peers/bin/python benchmarks/motions_peers.py ../shared/data
 
