@@ -50,7 +50,7 @@ _HIGHEST = {
 }
 _LOWEST = {
     "joint_margin": 0.05,
-    "collision_margin": 0.015,
+    "collision_margin": 0.02,
     "wall_frequency": 40.0,
     "stop_damping": 3.0,
     "fade_time": 0.1,
@@ -221,6 +221,8 @@ def _notes(
             "several experts hold it the same way, or where joints or angles hold it by a short "
             "lever."
         )
+    if settings.law.friction_compensation:
+        yield "`friction_compensation` drives an arm that has under half of its file's `friction`."
     if not settings.law.self_collision:
         yield "`self_collision` is off, so nothing keeps the arm off itself."
     elif not completed(robot).collision.clearances:

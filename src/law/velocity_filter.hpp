@@ -44,6 +44,8 @@ class VelocityFilter {
     const double kept = stage_lag_ / (stage_lag_ + dt);
     first_ = measured + kept * (first_ + gained_ - measured);
     second_ = first_ + kept * (second_ + gained_ - first_);
+    first_ = measured + (first_ - measured).cwiseMin(kMostNoise).cwiseMax(-kMostNoise);
+    second_ = measured + (second_ - measured).cwiseMin(kMostNoise).cwiseMax(-kMostNoise);
     flush_to_zero(first_);
     flush_to_zero(second_);
     flush_to_zero(steady_);
@@ -52,6 +54,9 @@ class VelocityFilter {
   const VectorXd& velocity() const { return second_; }
 
  private:
+  // A larger difference, in rad/s, is a blow and not noise. The brakes must see it at once.
+  static constexpr double kMostNoise = 0.05;
+
   double stage_lag_;
   VectorXd first_, second_, steady_, change_, gained_;
   bool started_ = false;

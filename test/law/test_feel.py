@@ -19,6 +19,12 @@ def test_velocity_noise_does_not_make_the_torque_buzz(robot):
     assert feel.buzz(plane, friction_compensation=True) <= 0.15
 
 
+def test_the_filter_does_not_delay_the_brake_of_a_light_wrist(panda):
+    rig = scenes.lockstep(scenes.level_plane(panda), lqt={"rotor_inertia": False})
+    rig.run(0.4)
+    assert scenes.speed_share(panda, rig.run(0.2, [0, 30, 0])).max() < 1
+
+
 def test_friction_compensation_halves_the_force_that_leading_takes(robot):
     plain, eased = (
         feel.leading_force(robot, robot.friction, friction_compensation=on) for on in (False, True)
