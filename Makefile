@@ -54,7 +54,7 @@ $(VENV)/installed: pyproject.toml
 
 # Peers are no dependency of the product, so they get environments of their own.
 bench: build build/peers/installed build/gmmvi/installed
-	for name in tick lqt guide_node startup reading learning relearning projection motions_cost; do \
+	for name in tick lqt fixture_step guide_node startup reading learning relearning projection motions_cost; do \
 		$(BENCH) $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BENCH) build/peers/bin/python benchmarks/kinematics.py
 	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python
@@ -64,6 +64,7 @@ experiments: build build/peers/installed
 	$(BENCH) $(BIN)/python benchmarks/discovery.py
 	$(BENCH) $(BIN)/python benchmarks/statements.py ../shared/data
 	$(BENCH) $(BIN)/python benchmarks/motions.py
+	$(BENCH) $(BIN)/python benchmarks/careless_hand.py
 	test ! -d ../shared/data || $(BENCH) build/peers/bin/python benchmarks/motions_peers.py ../shared/data
 
 build/peers/installed: $(VENV)/installed
