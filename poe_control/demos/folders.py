@@ -80,7 +80,8 @@ class _Search:
         present, recordings = set(kinds.values()), []
         for file, kind in kinds.items():
             beside = runs[names.numbers(words[file])]
-            if (kind == "other" and len(beside) > 1) or (kind == "pose" and "joints" in beside):
+            other = kind == "other" and (len(beside) > 1 or "joints" in present)
+            if other or (kind == "pose" and "joints" in beside):
                 self.passed["the name is that of another quantity."].append(file)
                 continue
             try:

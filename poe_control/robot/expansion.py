@@ -9,7 +9,6 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 from poe_control.errors import InputError
 
@@ -46,7 +45,7 @@ def expand(path: Path, given: Mapping[str, Argument]) -> bytes:
     import xacro
     from xacro import substitution_args
 
-    installed, arguments = substitution_args._eval_find, _Arguments(given)
+    arguments = _Arguments(given)
 
     @cache
     def find(package: str) -> str:
@@ -55,16 +54,16 @@ def expand(path: Path, given: Mapping[str, Argument]) -> bytes:
         # Many packages are named only for meshes or for Gazebo, and are never opened.
         return str(_package_near(path, package) or _MISSING + package)
 
-    with (
-        _ONE_AT_A_TIME,
-        mock.patch.object(substitution_args, "_eval_find", find),  # xacro has no hook for it.
-        mock.patch.dict(substitution_args._eval_dict, find=find),
-    ):
+    with _ONE_AT_A_TIME:
+        installed = substitution_args._eval_find  # xacro has no hook for finding packages.
+        substitution_args._eval_find = substitution_args._eval_dict["find"] = find
         try:
             arguments.update({**_name_argument(path), **arguments})
             document = xacro.process_file(str(path), mappings=arguments)
         except Exception as error:  # xacro passes on whatever its expressions raise.
             raise InputError(f"{path}: {_explained(error, path, arguments)}") from None
+        finally:
+            substitution_args._eval_find = substitution_args._eval_dict["find"] = installed
     if unused := [name for name in given if name not in arguments.asked]:
         _log.warning(
             "%s: has no argument %s, so that entry of `xacro_arguments` does nothing. It has: %s.",

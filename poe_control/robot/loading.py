@@ -28,7 +28,7 @@ from poe_control.robot.urdf import (
 from poe_control.yaml_file import read_yaml
 
 # What makers call the end of an arm, the best name for a tool centre point first.
-_TOOL_NAMES = ("tcp", "tool", "tip|(^|_)ee(_|$)|end_?effector", "flange")
+_TOOL_NAMES = ("tcp", "tool", "tip|(^|_)eef?(_|$)|end_?effector", "flange")
 _SENSOR = re.compile("range|sonar|laser|lidar|camera|optical|accelerometer|(^|_)imu", re.IGNORECASE)
 _PER_JOINT = ("home", "rotor_inertia", "friction")
 

@@ -169,7 +169,7 @@ def test_one_number_a_line_is_else_refused_with_that_cause(poses, refusal, tmp_p
 
 
 def test_a_folder_gives_its_joint_files_and_names_the_rest(poses, panda, tmp_path, caplog):
-    others = ["run1_ee_pose.csv", "run1_force.csv", "run1_joint_velocities.csv", "run2_tau.csv"]
+    others = ["run1_ee_pose.csv", "run1_force.csv", "run1_joint_velocities.csv", "run3_tau.csv"]
     for name in ("run1_joint_positions.csv", "run2_joint_positions.csv", *others):
         np.savetxt(tmp_path / name, poses[::-1] if name in others else poses)
     (tmp_path / "old").mkdir()

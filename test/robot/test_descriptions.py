@@ -75,6 +75,16 @@ def test_a_plain_clone_loads_with_no_ros(folder, source, caplog):
     assert not caplog.text
 
 
+def test_an_installed_package_comes_first(source, monkeypatch):
+    pytest.importorskip("ament_index_python")
+    description(source / "models")
+    description(installed := source.parent / "install/share/acme_description")
+    write(installed / "config/small.yaml", "arm: 0.1")
+    write(installed.parent / "ament_index/resource_index/packages/acme_description", "")
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(installed.parents[1]))
+    assert pose(load_acme(source), "tool0", [0])[2, 3] == pytest.approx(0.25)
+
+
 def test_a_package_that_is_missing_or_there_twice_is_named(source):
     with pytest.raises(InputError, match=f"package acme_description.*{source}. Clone it"):
         load_acme(source)
