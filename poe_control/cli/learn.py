@@ -27,15 +27,11 @@ from poe_control.files import protect
 @click.option("--seed", type=int, default=0, help="The same seed repeats a run.")
 def command(demos: tuple[str, ...], output: str, save_task: str | None, **options: Any) -> None:
     """Train a guide on demonstrations: files, bags or folders."""
-    from poe_control.demos.recording import file_of
-
     protect([*demos, options["task"], options["robot"]], [output, save_task])
     guide = poe_control.learn(demos, progress=True, **options)
     # Only now is it known which files of a folder are recordings. A guide may lie among them.
-    names = {*guide.training.sources, *(file_of(each).name for each in guide.training.sources)}
-    for path in (Path(each).resolve() for each in (output, save_task) if each):
-        inside = any(path.is_relative_to(Path(demo).resolve()) for demo in demos)
-        protect([path] if inside and path.name in names and path.is_file() else [], [path])
+    read = (Path(demo, name) for demo in demos for name in guide.training.sources)
+    protect((path for path in read if path.is_file()), [output, save_task])
     poe_control.save_guide(guide, output)
     if save_task:
         poe_control.save_task(guide, save_task)

@@ -8,12 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def file_of(source: str) -> Path:
-    return Path(
-        source if Path(source).exists() else re.sub(r"(\.[a-zA-Z]\w*):[^/]*$", r"\1", source)
-    )
-
-
 @dataclass(frozen=True)
 class Recording:
     """The poses in one file, or in one of its takes.
@@ -35,7 +29,14 @@ class Recording:
     @property
     def file(self) -> Path:
         """`source` without the name of the take."""
-        return file_of(self.source)
+        if Path(self.source).exists():
+            return Path(self.source)
+        return Path(re.sub(r"(\.[a-zA-Z]\w*):[^/]*$", r"\1", self.source))
+
+    @property
+    def file_name(self) -> str:
+        """With its subfolder, if it was found in one."""
+        return self.file.name
 
     def place(self, index: int) -> str:
         """How to name a pose to the user, such as "poses.csv, line 12"."""
@@ -47,6 +48,10 @@ class RecordingInSubfolder(Recording):
     """Its file's name alone may not tell it from the others."""
 
     folder: str = ""
+
+    @property
+    def file_name(self) -> str:
+        return f"{self.folder}/{self.file.name}"
 
     def place(self, index: int) -> str:
         return f"{self.folder}/{super().place(index)}"

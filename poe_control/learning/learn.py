@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from typing import Any, Literal, get_args
 
 import numpy as np
@@ -133,7 +132,7 @@ def learn(
 def _training(
     groups: Iterable[Sequence[Recording]], task: dict[str, Any], method: Method, seed: int
 ) -> Training:
-    sources = dict.fromkeys(Path(each.source).name for group in groups for each in group)
+    sources = dict.fromkeys(each.file_name for group in groups for each in group)
     return Training(version=__version__, sources=list(sources), task=task, method=method, seed=seed)
 
 

@@ -54,7 +54,7 @@ def test_learn_takes_a_tool_and_keeps_the_notes_of_reading(folder, panda):
     line = f"learn {folder}/demos --task task.yaml --tool panda_link5 --method independent -o "
     assert "Note: demos: passed over run/force.csv" in call(line + "guide.json").output
     guide = load_guide("guide.json")
-    assert (guide.robot.dof, guide.training.sources) == (5, ["a.npz:q_1", "a.npz:q_2"])
+    assert (guide.robot.dof, guide.training.sources) == (5, ["run/a.npz"])
     assert "is also an input" in call(line + "demos/run/a.npz").output
 
 
