@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, label
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import gaussian_filter1d, label, maximum_filter1d
 
 from poe_control.arrays import Array
 from poe_control.control.quadratic import Cost, Quadratic
@@ -24,6 +25,8 @@ _SMOOTHING = 0.04  # s
 _SETTLING = 0.3  # s at rest, before the motion and after it.
 # A motion is slowed where it is faster than this share of what the law allows.
 _SPEED_SHARE, _JOINT_SPEED_SHARE = 0.9, 0.45
+# It is also slowed where a joint would accelerate faster than this, rad/s², for so many s around.
+_ACCELERATION, _AROUND = 5.0, 0.25
 # The way to the start: a share of `approach_speed`, of each joint's speed limit, and s to set off.
 _GENTLE_SHARE, _GENTLE_JOINT_SHARE, _EASING = 0.6, 0.25, 0.15
 _LONGEST_WAY = 0.8  # m. Nobody has shown that the straight way to the start is clear.
@@ -83,10 +86,10 @@ class Playback:
         """`way` and then `motion` have a row of joint positions each `_STEP`."""
         rest = np.repeat(motion[-1:], round(_SETTLING / _STEP), axis=0)
         rows = np.concatenate((way, motion, rest))
-        rows = gaussian_filter1d(rows, _SMOOTHING / _STEP, axis=0, mode="nearest")
+        rows = _rounded(gaussian_filter1d(rows, _SMOOTHING / _STEP, axis=0, mode="nearest"))
         velocities = np.gradient(rows, _STEP, axis=0)
         self._plan = np.stack((rows, velocities, np.gradient(velocities, _STEP, axis=0)), axis=1)
-        self._begins, self._lasts = _STEP * len(way), _STEP * len(motion)
+        self._begins, self._lasts = _STEP * len(way), _STEP * (len(rows) - len(way) - len(rest))
         self.fixture, self.pace = fixture, 0.0
         self._time = self._held_back = 0.0
 
@@ -179,6 +182,16 @@ class Planner:
         turns = np.abs(np.diff(route.joints, axis=0)) / (joint_share * self._speeds)
         steps = np.max([np.diff(route.times), _steps(route.points) / speed, turns.max(axis=1)], 0)
         return np.append(0.0, np.cumsum(steps + 1e-9))
+
+
+def _rounded(rows: Array) -> Array:
+    """Rows each `_STEP`, slowed smoothly where a joint's acceleration is too large."""
+    accelerations = np.abs(np.diff(rows, 2, axis=0, prepend=rows[:1], append=rows[-1:])) / _STEP**2
+    stretches = np.sqrt(np.maximum(accelerations.max(axis=1) / _ACCELERATION, 1.0))
+    width = round(_AROUND / _STEP)
+    stretches = gaussian_filter1d(maximum_filter1d(stretches, 2 * width + 1), width / 2)
+    times = np.cumsum(stretches) - stretches[0]
+    return CubicSpline(times, rows)(np.arange(0, times[-1], 1.0))
 
 
 def _entry(gaps: Array, reach: float) -> int:

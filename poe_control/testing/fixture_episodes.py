@@ -12,9 +12,11 @@ from poe_control.testing import fixture_scenes as made
 from poe_control.testing import scenes
 from poe_control.testing.careless_hand import SpringHand
 
-KINDS = ("stroke", "line", "hinge", "eight", "hairpin", "funnel", "two sockets", "line and plane")
+KINDS = ("stroke", "line", "hinge", "eight", "hatching", "funnel", "two sockets", "line and plane")
 STORIES = ("pull off", "cut across", "slide along", "play", "play held back")
 _STRONGEST = 30.0  # N
+# Strokes so close together that progress jumps from one to the next.
+_HATCHING = [[0.012 * (n // 2), 0.08 * ((n + 1) // 2 % 2), 0] for n in range(1, 8)]
 
 
 class Scene(NamedTuple):
@@ -80,7 +82,7 @@ def _fixtures(kind, robot, q, random):
         shifts = {
             "stroke": made.wave(0.2, 0.03),
             "eight": made.eight(0.06),
-            "hairpin": made.polyline([0, 0.12, 0], [0.02, 0.12, 0], [0.02, 0, 0]),
+            "hatching": made.polyline(*_HATCHING),
         }.get(kind, made.polyline([0, 0.18, 0]))
         tilt = random.choice([tilt, made.FREE])
     if kind == "funnel":

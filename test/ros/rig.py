@@ -56,6 +56,7 @@ class Rig(StampedNode):
             **{f"teach/{verb}": Trigger for verb in ("capture", "start", "stop", "undo", "learn")},
             **{f"{node}/set_parameters": SetParameters for node in self.reports},
             "guide/enable": SetBool,
+            "guide/play": Trigger,
             **dict.fromkeys(["guide/load", "teach/select", "teach/load"], SetParametersAtomically),
         }
         self._callers = {name: self.create_client(kind, name) for name, kind in kinds.items()}

@@ -15,7 +15,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from poe_control import save_guide
 from poe_control.guide import forms
 from poe_control.ros import topics
-from poe_control.testing import scenes
+from poe_control.testing import fixture_scenes, scenes
 
 
 @pytest.fixture(scope="module")
@@ -160,6 +160,23 @@ def test_a_movement_is_played_against_the_controllers_time(held, panda):
     straight = (along > 0.05) & (along < 0.15)
     speed = np.polyfit(times[straight], along[straight], 1)[0]
     assert speed == pytest.approx(0.05 / (5 / 6), rel=0.1)
+
+
+def test_a_fixture_moves_the_arm_only_when_it_is_played(held, panda):
+    assert "no motion" in refusal(held.call("guide/play"))
+    start, stroke = scenes.tool_at(panda), fixture_scenes.polyline([0, 0.15, 0])
+    guide = fixture_scenes.guide_of(panda, fixture_scenes.path(panda, stroke), seconds=1.5)
+    assert held.enable(False).success and held.load(guide).successful
+    assert "guide/enable first" in refusal(held.call("guide/play"))
+    assert held.enable().success
+    held.until(lambda: held.report("guide").get("fixture") == "path")
+    held.run_for(1)
+    assert np.linalg.norm(held.tool - start) < 0.01
+    assert held.call("guide/play").success
+    held.until(lambda: np.linalg.norm(held.tool - start - stroke[-1]) < 0.003)
+    held.until_heard("guide")
+    held.until(lambda: held.report("guide")["state"] == "captured")
+    assert float(held.report("guide")["progress"]) > 0.97
 
 
 def test_a_refused_guide_leaves_the_last_one_in_force(held, panda, fr3, tmp_path):

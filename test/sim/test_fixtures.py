@@ -125,6 +125,12 @@ def test_of_two_sockets_the_nearest_holds_and_neither_traps(panda, home):
     assert rig.loop.status.state == "free" and forces.max() < 25
 
 
+def test_a_guide_with_no_fixtures_draws_in_from_afar_and_never_lets_go(panda, home):
+    rig = scenes.lockstep(scenes.level_plane(panda, height=0.12))
+    assert rig.run(1.8).tool_positions[-1, 2] == pytest.approx(home[2] + 0.12, abs=0.002)
+    assert rig.run(0.8, [0, 0, -25]).tool_positions[-1, 2] > home[2] + 0.1
+
+
 def test_an_expert_in_no_fixture_always_holds(panda, home):
     guide = made.guide_of(panda, made.path(panda, LINE, tilt=made.FREE))
     only = guide.situation()
@@ -193,6 +199,23 @@ def test_the_hand_may_go_back_and_cut_across(panda, home):
     _, forces = lead_through(rig, np.add(home, [[0.07, 0.04, 0], [0.02, 0.04, 0]]))
     assert rig.loop.status == ("captured", "path", pytest.approx(0.22 / 0.26, abs=0.04))
     assert forces.max() < 25
+
+
+def test_a_hand_that_stops_stays_where_it_is(panda, home):
+    rig = captured(made.guide_of(panda, made.path(panda, made.wave()), seconds=2))
+    lead_through(rig, home + made.wave()[:25])
+    progress = rig.loop.status.progress
+    assert np.ptp(rig.run(1.0).tool_positions, axis=0).max() < 0.002
+    assert rig.loop.status.progress == pytest.approx(progress, abs=0.01) and 0.2 < progress < 0.3
+
+
+def test_the_hand_may_cut_a_corner(panda, home):
+    rig = captured(
+        made.guide_of(panda, made.path(panda, made.polyline([0, 0.1, 0], [0.1, 0.1, 0])))
+    )
+    run, forces = lead_through(rig, np.add(home, [[0, 0.05, 0], [0.05, 0.1, 0], [0.09, 0.1, 0]]))
+    assert rig.loop.status == ("captured", "path", pytest.approx(0.95, abs=0.03))
+    assert forces.max() < 15 and scenes.torque_steps(run).max() < 0.5
 
 
 def test_new_settings_do_not_loosen_the_hold(line, home):
