@@ -20,7 +20,8 @@
     velocity_filter: 0.002
     # The share of each joint's torque limit that may be used, gravity aside. From 0.01 to 1.
     torque_share: 0.9
-    # The share of each joint's torque limit that may be used, gravity included. From 0.5 to 1.
+    # The share of each joint's torque limit that may be used, gravity included. Walls get more. From
+    # 0.5 to 1.
     total_torque_share: 0.9
     # The most that a joint's torque changes in a tick, Nm. A Franka allows 1. From 0.01 to 1000.
     max_torque_step: 0.95

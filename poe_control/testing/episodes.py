@@ -155,9 +155,9 @@ def _scene(robot, random, with_fixtures, judges):
             return q, kind, guide, start, story
 
 
-def _push(tool_position, random):
+def _push(tool_position, strongest, random):
     """A force in any direction, or one that aims at the arm's own base."""
-    size, direction = random.choice([10, 20, 30]), _direction(random)
+    size, direction = min(random.choice([10, 20, 30]), strongest), _direction(random)
     if random.random() < 1 / 3:
         direction = np.array([0, 0, random.uniform(0, 0.4)]) - tool_position
     return size * direction / np.linalg.norm(direction)
@@ -184,7 +184,8 @@ def episode(robots, seed, meshes=None):
     judges = clearance.from_itself(robot, meshes), clearance.from_reflex(robot)
     q, kind, guide, start, story = _scene(robot, random, seed % 3 == 2, judges)
     flaws = _flaws(robot, random, seed)
-    push = _push(scenes.tool_at(robot, q), random)
+    # At full reach, 1.5 kg and 30 N are more than the shoulder can bear, whatever the law does.
+    push = _push(scenes.tool_at(robot, q), 20 if TOOLS[tool].mass else 30, random)
     region, from_plane = _keep_out(robot, [q, start], push, random, meshes)
     may_compensate = np.all(flaws.friction >= np.array(robot.friction) / 2)
     law = {

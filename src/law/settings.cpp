@@ -24,7 +24,8 @@ const std::vector<DeclaredSetting>& declared_settings() {
       {"torque_share", &Settings::torque_share, 0.01, 1,
        "The share of each joint's torque limit that may be used, gravity aside."},
       {"total_torque_share", &Settings::total_torque_share, 0.5, 1,
-       "The share of each joint's torque limit that may be used, gravity included."},
+       "The share of each joint's torque limit that may be used, gravity included. Walls get "
+       "more."},
       {"max_torque_step", &Settings::max_torque_step, 0.01, 1000,
        "The most that a joint's torque changes in a tick, Nm. A Franka allows 1."},
       {"max_force", &Settings::max_force, 1, 1000, "The guide's largest force at the tool, N."},

@@ -125,6 +125,17 @@ def test_a_hard_push_leaves_each_joint_in_range_and_under_its_speed_limit(arm, p
     assert speed < 1 < pushed(wall_frequency=0)[1]
 
 
+def test_a_twist_that_grows_keeps_the_fr3s_wrist_under_its_shrinking_speed_limit(fr3):
+    start = np.array(fr3.home)
+    start[6] = fr3.upper[6] - 0.3
+    arm = scenes.lockstep(scenes.guide_of(fr3), start=start).arm
+    for tick in range(1000):
+        twist = tick / 100 * np.eye(7)[6]
+        arm.apply(arm.law.update(*arm.sense(), arm.time, arm.tick) + twist)
+        assert arm.velocity[6] < np.sqrt(34 * (fr3.upper[6] - arm.position[6])) - 0.4592
+    assert 0.04 < fr3.upper[6] - arm.position[6] < 0.08
+
+
 def test_a_wall_stops_a_joint_before_its_end(panda):
     def twisted(seconds, **law):
         arm = scenes.lockstep(scenes.guide_of(panda), law=law).arm

@@ -36,8 +36,9 @@ class JointWalls {
     const Arm::Limits& limits = arm.limits();
     for (Index j = 0; j < arm.dof(); ++j) {
       const double inertia = 1 / arm.inverse_root().col(j).squaredNorm();
-      // There is no use in more than the gains that reach the joint's whole torque.
-      stiffness_[j] = std::min(frequency_ * frequency_ * inertia, limits.effort[j] / margin_[j]);
+      // There is no use in more than the gains that reach the joint's whole torque in good time.
+      const double deepest = kDeepestShare * margin_[j];
+      stiffness_[j] = std::min(frequency_ * frequency_ * inertia, limits.effort[j] / deepest);
       damping_[j] = std::min(2 * frequency_ * inertia, 4 * limits.effort[j] / limits.speed[j]);
     }
   }
@@ -68,8 +69,9 @@ class JointWalls {
   bool at_speed() const { return at_speed_; }
 
  private:
-  // This keeps the anchor under the FR3's speed limits, which shrink near its stops.
-  static constexpr Landing kLanding{1.5, 6.0, 0.005};
+  // These keep a joint under the FR3's speed limits, which shrink to zero just before its stops.
+  static constexpr Landing kLanding{1.2, 5.0, 0.005};
+  static constexpr double kDeepestShare = 0.4;  // Of the margin, by which a wall gives way.
   static constexpr double kRetreatShare = 0.1;  // Of the top speed, if dragged into a wall.
 
   /// Toward a stop at `distance`. It also lets that stop's `wall` follow.

@@ -12,6 +12,7 @@ class TorqueLimiter {
   TorqueLimiter(const Arm& arm, const Settings& settings)
       : limit_(settings.torque_share * arm.limits().effort),
         total_limit_(settings.total_torque_share * arm.limits().effort),
+        reserve_(kReserveShare * (arm.limits().effort - total_limit_)),
         max_step_(settings.max_torque_step),
         gravity_(settings.gravity),
         command_(VectorXd::Zero(arm.dof())),
@@ -42,6 +43,8 @@ class TorqueLimiter {
 
     goal_ = walls;
     if (!goal_.allFinite()) goal_.setZero();
+    highest_ = highest_.cwiseMax(goal_.cwiseMin(highest_ + reserve_).cwiseMin(limit_));
+    lowest_ = lowest_.cwiseMin(goal_.cwiseMax(lowest_ - reserve_).cwiseMax(-limit_));
     double factor = 0.0;
     if (requested.allFinite()) {
       factor = 1.0;
@@ -72,7 +75,12 @@ class TorqueLimiter {
   bool at_step() const { return at_step_; }
 
  private:
+  // Only the walls may use this share of the torque beyond `total_limit_`. Without it, a shoulder
+  // that holds a heavy tool far out has too little left to brake with.
+  static constexpr double kReserveShare = 0.8;
+
   VectorXd limit_, total_limit_;  // Without the arm's weight, and with it.
+  VectorXd reserve_;
   double max_step_;
   bool gravity_;
   VectorXd command_, bias_, goal_, highest_, lowest_, driving_;
