@@ -21,7 +21,7 @@ from poe_control.ros.running import StampedNode
 from poe_control.sim.arm import SimulatedArm, realistic
 
 _LEAD = 0.015  # s of simulated time without gains, after which the simulator waits for them.
-_CATCH_UP = 0.02  # s. A longer lag behind the wall clock is forgiven, and not made up in a rush.
+_CATCH_UP = 0.02  # s. A longer lag behind the wall clock is dropped, and not made up in a rush.
 _REPORT_PERIOD = 0.1
 
 

@@ -3,7 +3,7 @@
 import http.client
 import json
 import socket
-import xml.etree.ElementTree as ET
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -17,15 +17,18 @@ from std_srvs.srv import SetBool
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
-from poe_control import InputError
+from poe_control import InputError, load_guide
 from poe_control.control.settings import LawSettings
+from poe_control.guide.geometry.sketch import sketch
 from poe_control.ros import topics
 from poe_control.ros.client import Report
 from poe_control.ros.folder import Entry, Folder
+from poe_control.ros.markers import markers
 from poe_control.ros.page import hand as hands
 from poe_control.ros.page import server as servers
 from poe_control.ros.page.gate import TOKEN_VARIABLE, Gate, RefusedError
-from poe_control.ros.page.meshes import looks
+from poe_control.ros.page.markers import figures_of
+from poe_control.ros.page.meshes import looks, urdf_behind
 from poe_control.ros.page.panel import Lesson, describe
 from poe_control.ros.state_feed import State
 from poe_control.sim.arm import SimulatedArm
@@ -213,13 +216,23 @@ def test_the_hand_brings_the_tool_to_the_pointer_though_it_is_late(
     assert not pushes[-1].any()
 
 
+def test_the_markers_give_back_the_figures_that_they_draw():
+    guide = load_guide(Path(__file__).parents[1] / "guide/stored/guide_1.json")
+    drawn = sketch(guide.situation(), guide.robot)
+    read = list(figures_of(markers(guide.situation(), guide.robot, enabled=True)))
+    assert len(drawn) > 1 and list(map(type, read)) == list(map(type, drawn))
+    for figure, copy in zip(drawn, read, strict=True):
+        np.testing.assert_equal(vars(copy), vars(figure) | {"expert": ""})
+
+
 def test_meshes_are_placed_as_the_urdf_says_and_a_missing_one_leaves_the_plain_shape(
     panda, tmp_path, monkeypatch
 ):
     (tmp_path / "share/parts").mkdir(parents=True)
     trimesh.creation.box([100, 200, 300]).export(tmp_path / "share/parts/in mm.stl")
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path))
-    urdf = ET.fromstring("""<robot>
+    (tmp_path / "arm.yaml").write_text("urdf: arm.urdf")
+    (tmp_path / "arm.urdf").write_text("""<robot>
       <link name="panda_link1">
         <visual><geometry><mesh filename="gone.dae"/></geometry></visual></link>
       <joint><parent link="panda_hand"/><child link="tool"/><origin rpy="0 0 1.5707963"/></joint>
@@ -227,7 +240,7 @@ def test_meshes_are_placed_as_the_urdf_says_and_a_missing_one_leaves_the_plain_s
         <mesh filename="package://parts/in mm.stl" scale="0.001 0.001 0.001"/>
       </geometry></visual></link></robot>""")
     warnings = []
-    found = looks(panda, urdf, tmp_path, warnings.append)
+    found = looks(panda, *urdf_behind(tmp_path / "arm.yaml"), warnings.append)
     ((mesh, _),) = found["panda_hand"]
     np.testing.assert_allclose(mesh.bounds, [[-0.1, 0.95, -0.15], [0.1, 1.05, 0.15]], atol=1e-6)
     assert found["panda_link1"] and "gone.dae: it is not installed" in warnings[0]

@@ -14,6 +14,8 @@ import trimesh
 from poe_control.arrays import Array
 from poe_control.report.solids import solids
 from poe_control.robot.robot import Robot
+from poe_control.robot.urdf import read_urdf
+from poe_control.yaml_file import read_yaml
 
 Colour = tuple[float, ...]
 Looks = dict[str, list[tuple[trimesh.Trimesh, Colour]]]  # For each link, in its frame.
@@ -53,6 +55,15 @@ def looks(
             shape.apply_transform(np.vstack([solid.placement, [0, 0, 0, 1]]))
             found[link].append((trimesh.graph.smooth_shade(shape, angle=0.6), solid.colour))
     return {link: _joined(parts) for link, parts in found.items()}
+
+
+def urdf_behind(robot: Path) -> tuple[ET.Element | None, Path]:
+    """The whole URDF of a robot's file, if it has one, and that URDF's folder."""
+    arguments = {}
+    if robot.suffix in (".yaml", ".yml") and (settings := read_yaml(robot)).get("urdf"):
+        robot, arguments = robot.parent / settings["urdf"], settings.get("xacro_arguments", {})
+    urdf = read_urdf(robot, arguments) if robot.suffix in (".urdf", ".xacro") else None
+    return urdf, robot.parent
 
 
 def _named_meshes(urdf: ET.Element, robot: Robot) -> Iterator[tuple[str, str, Array]]:

@@ -23,7 +23,6 @@ from poe_control.arrays import Array
 from poe_control.guide.geometry.sketch import sketch
 from poe_control.guide.guide import Guide
 from poe_control.robot.robot import Robot
-from poe_control.robot.urdf import read_urdf
 from poe_control.ros import diagnostics, topics
 from poe_control.ros.arm_feed import ArmFeed, StateTopic
 from poe_control.ros.buttons.actions import Actions, Event
@@ -34,6 +33,7 @@ from poe_control.ros.folder import Folder
 from poe_control.ros.page.browser import Browser
 from poe_control.ros.page.hand import Hand
 from poe_control.ros.page.markers import figures_of
+from poe_control.ros.page.meshes import urdf_behind
 from poe_control.ros.page.panel import Lesson, Panel, describe
 from poe_control.ros.page.scene import Scene
 from poe_control.ros.page.server import Server
@@ -209,12 +209,10 @@ class PageNode(Client):
 
     def _draw_arm(self, description: str) -> None:
         """Meshes are named by robot_description, or else by the file that `robot` names."""
-        urdf = ET.fromstring(description) if description else None
-        if urdf is not None and urdf.find("link/visual/geometry/mesh") is None:
-            return
-        if urdf is None and self._file.suffix in (".urdf", ".xacro"):
-            urdf = read_urdf(self._file, {})
-        self._scene.show_arm(urdf, self._file.parent, self._warn)
+        if not description:
+            self._scene.show_arm(*urdf_behind(self._file), self._warn)
+        elif (urdf := ET.fromstring(description)).find("link/visual/geometry/mesh") is not None:
+            self._scene.show_arm(urdf, self._file.parent, self._warn)
 
     def _warn(self, message: str) -> None:
         self.get_logger().warning(message)
