@@ -106,7 +106,7 @@ def learn(
     evidence = thinned(groups)
     with (
         seeded(seed) as generator,
-        tqdm(desc="Learning", unit=" steps", disable=not progress, leave=False) as bar,
+        tqdm(desc="Learning", unit=" steps", disable=None if progress else True, leave=False) as bar,
     ):
         kinematics = Kinematics(robot)
         if given is None:

@@ -16,6 +16,7 @@ from poe_control.learning.motions.tracks import Mask, runs
 _MOST_CONSTRAINTS = 6
 _MOST_OF = 0.7  # A constraint stands for a stretch of a path if it covers this share of it.
 _TOGETHER = 0.65  # Of the takes: two of three.
+_NEARLY_ALL = 0.87
 _A_PART = 0.25  # Of what a path predicts. If constraints leave less than this, it is not needed.
 _SHORTEST_PART = 0.1  # m. Reaches agree for less than this by chance.
 _ROOT_2_PI_E = 4.13  # The length that a unit Gaussian fills.
@@ -132,7 +133,7 @@ def _contest(
         on = votes >= 0.5
         # Takes of one motion keep to a true constraint at the same stage of it.
         together = votes[votes > _TOGETHER].sum() > votes.sum() / 2
-        if together and not _path_is_better(takes, aligned, candidate, on, gains):
+        if together and not _path_is_better(takes, aligned, candidate, votes, gains):
             covered |= on
             winners.append(candidate)
         elif 2 * candidate.mask[members].sum() < candidate.mask.sum():
@@ -167,10 +168,10 @@ def _numbers(takes: Takes, aligned: Alignment) -> list[int]:
 
 
 def _path_is_better(
-    takes: Takes, aligned: Alignment, candidate: Candidate, on: Mask, gains: Array
+    takes: Takes, aligned: Alignment, candidate: Candidate, votes: Array, gains: Array
 ) -> bool:
     thresholds = takes.kinematics.robot.thresholds
-    wide, widths = thresholds.length, aligned.widths
+    wide, widths, on = thresholds.length, aligned.widths, votes >= 0.5
     if candidate.kind.held == 3:  # At a point, a path is one of turning.
         angles = np.sqrt(aligned.rotation_spread[1][on, 2])
         return bool(np.median(angles) < HELD * thresholds.angle / 2)
@@ -183,10 +184,11 @@ def _path_is_better(
         ribbon = _ROOT_2_PI_E * width * on.sum() * aligned.step
         return bool(width < wide / 4 or (width < wide and ribbon < area / 2))
 
-    # A line or a hinge is a path with few parameters. It must stand for all that is firm there.
+    # A line or a hinge is a path with few parameters. It must stand for all that is firm there,
+    # and no take can leave it on the way: a drawer would not allow that.
     around = np.zeros_like(on)
     for stretch in runs(gains > 0):
         around[stretch] = on[stretch].any()
     is_funnel = on[-3:].any() and _ends_at_one_point(aligned, wide)
-    narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(3)
-    return bool(is_funnel or narrower or gains[on].sum() < _MOST_OF * gains[around].sum())
+    is_left = votes[on].mean() < _NEARLY_ALL
+    return bool(is_funnel or is_left or gains[on].sum() < _MOST_OF * gains[around].sum())

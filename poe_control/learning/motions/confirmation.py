@@ -59,7 +59,8 @@ def _spread(found: Candidate, poses: ToolPoses, offset: Array) -> float:
 
 
 def _identified(takes: Takes, found: Candidate) -> bool:
-    if not takes.room.holds(found.constraint.offset):
+    rotations = takes.within(found.mask).rotation
+    if not takes.room.shows(found.constraint.offset, rotations - rotations.mean(0)):
         return False
     match found.constraint.shape:
         case Sphere(radius=radius) | Circle(radius=radius):

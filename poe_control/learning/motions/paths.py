@@ -36,7 +36,8 @@ def _aligned_groups(tracks: Sequence[Track], room: ToolRoom, wide: float) -> lis
     offset = np.zeros(3)
     groups = _groups(tracks, offset, wide)
     first = align(groups[0], offset)
-    if (better := _tool(first, wide)) is not None and room.holds(better):
+    deviations = first.poses.rotation - first.average(first.poses.rotation)
+    if (better := _tool(first, wide)) is not None and room.shows(better, deviations):
         offset = better
         groups = _groups(tracks, offset, wide)
         first = align(groups[0], offset)

@@ -23,6 +23,7 @@ class ToolRoom:
 
     outward: Array
     depth: float
+    least_turn: float
 
     @staticmethod
     def of(kinematics: Kinematics) -> "ToolRoom":
@@ -35,7 +36,16 @@ class ToolRoom:
         beyond = from_wrist.rotation.T @ from_wrist.translation @ axis
         outward = axis * np.sign(beyond) * (abs(beyond) > _SLACK)
         placement = frame.placement
-        return ToolRoom(outward, float(placement.rotation.T @ placement.translation @ outward))
+        depth = float(placement.rotation.T @ placement.translation @ outward)
+        return ToolRoom(outward, depth, robot.thresholds.angle / 3)
+
+    def shows(self, offset: Array, deviations: Array) -> bool:
+        """Whether rotations that lie so far from their mean, (..., 3, 3), can show this tip.
+
+        If the hand hardly turned, a long lever would only fit the wobble of the wrist.
+        """
+        moved = np.square(deviations @ offset).sum(-1).mean()
+        return self.holds(offset) and bool(moved >= self.least_turn**2 * offset @ offset)
 
     def holds(self, offset: Array) -> bool:
         is_beyond = offset @ self.outward >= -max(self.depth, 0) - _SLACK
