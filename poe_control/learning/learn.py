@@ -1,6 +1,7 @@
 """`learn`: from demonstrations to a guide."""
 
 import logging
+import sys
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, get_args
 
@@ -103,10 +104,10 @@ def learn(
         guide = guide_from_takes(groups, Kinematics(robot), training)
         return replace(guide, notes=notes + guide.notes)
 
-    evidence = thinned(groups)
+    evidence, shown = thinned(groups), progress and sys.stderr.isatty()
     with (
         seeded(seed) as generator,
-        tqdm(desc="Learning", unit=" steps", disable=None if progress else True, leave=False) as bar,
+        tqdm(desc="Learning", unit=" steps", disable=not shown, leave=False) as bar,
     ):
         kinematics = Kinematics(robot)
         if given is None:
