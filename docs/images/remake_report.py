@@ -32,8 +32,8 @@ def simulated_poses(robot, count=40):
     for _ in range(count):
         point = np.r_[TARGET[:2] + rng.uniform(-1, 1, 2) * [0.13, 0.2], rng.normal(HEIGHT, 0.002)]
         aim = (TARGET - point) / np.linalg.norm(TARGET - point) + rng.normal(0, np.radians(1), 3)
-        wishes = point, aim / np.linalg.norm(aim), robot.home + rng.normal(0, 0.4, robot.dof)
-        yield least_squares(error, robot.home, bounds=(robot.lower, robot.upper), args=wishes).x
+        goals = point, aim / np.linalg.norm(aim), robot.home + rng.normal(0, 0.4, robot.dof)
+        yield least_squares(error, robot.home, bounds=(robot.lower, robot.upper), args=goals).x
 
 
 def main():

@@ -178,7 +178,7 @@ def _origin(guide: Guide) -> str:
     noun, used, left_out = "take", sum(takes) or len(takes), any(takes) * takes.count(False)
     if not takes:
         noun, used = "pose", sum(len(situation.demonstrations) for situation in guide.situations)
-        left_out = sum(len(situation.strays) for situation in guide.situations)
+        left_out = sum(len(situation.outliers) for situation in guide.situations)
     sources = [PurePath(source).name for source in guide.training.sources]
     text = f"A guide for the robot {guide.robot.name}"
     if used:

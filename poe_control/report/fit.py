@@ -35,7 +35,7 @@ def comparisons(
     expert: Expert, shapes: list[Shape], situation: Situation, robot: Robot
 ) -> list[Comparison]:
     """Distances and angles from the expert's shapes, or if it has none in space, its own values."""
-    kinds = [situation.demonstrations, situation.samples, situation.strays]
+    kinds = [situation.demonstrations, situation.samples, situation.outliers]
     for fixture in situation.fixtures:
         if expert.name in fixture.experts:
             kinds = [nearest_to(fixture.name, poses, situation, robot) for poses in kinds]

@@ -27,7 +27,7 @@ def scene(situation: Situation, shapes: list[Shape], robot: Robot) -> dict[str, 
     kinds = {
         "shown": situation.demonstrations,
         "sampled": situation.samples,
-        "outliers": situation.strays,
+        "outliers": situation.outliers,
     }
     dots, poses = {}, []
     for kind, all_poses in kinds.items():

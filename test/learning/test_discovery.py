@@ -74,7 +74,7 @@ def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
     guide = learn([poses], task=task, method="independent")
     offsets = [each.situation().experts[0].transform.offset for each in (clean, guide)]
     assert np.linalg.norm(np.subtract(*offsets)) < 1e-3
-    assert np.allclose(guide.situation().strays, [poses[11]], atol=1e-6)
+    assert np.allclose(guide.situation().outliers, [poses[11]], atol=1e-6)
     assert not clean.notes
     assert "sample 12 does not fit" in guide.notes[0]
 
@@ -83,7 +83,7 @@ def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
 def test_the_long_tail_across_the_sphere_of_rotations_holds_no_strays(panda, count):
     poses = show(panda, ["axis"], np.random.default_rng(0), count=count, tilt=0.1).poses
     task = {"experts": [expert("turn", {"type": "rotation"}, {"covariance": "full"})]}
-    assert not learn([poses], task=task, method="independent").situation().strays
+    assert not learn([poses], task=task, method="independent").situation().outliers
 
 
 def test_error_bars_are_those_of_least_squares(panda):
@@ -128,7 +128,7 @@ def test_several_constraints_in_one_set_become_a_fixture_each(panda, kinds):
         for fixture in situation.fixtures
     ]
     assert sorted(held) == sorted(kinds)
-    assert len(situation.demonstrations) + len(situation.strays) == len(poses)
+    assert len(situation.demonstrations) + len(situation.outliers) == len(poses)
 
 
 def test_parallel_rays_are_an_axis_and_point_at_nothing(panda):

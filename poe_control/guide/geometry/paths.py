@@ -20,7 +20,7 @@ from poe_control.robot.names import point_name
 from poe_control.robot.robot import Robot
 
 _NARROWING = 1.5  # A funnel is typically this many times as wide as at its end.
-_UNEVEN = 2.0  # Widths that differ by this factor are worth a sentence.
+_UNEVEN = 2.0  # Widths that differ by this factor get a sentence.
 _STEPS = 400  # At which a path is divided into stretches.
 _MOST_STRETCHES = 3  # That a sentence lists.
 _MOST_CORNERS, _MOST_RINGS, _SIDES = 200, 60, 6

@@ -26,7 +26,7 @@ def merged(guides: Sequence[Guide], names: Sequence[str]) -> Guide:
         experts=experts,
         fixtures=fixtures,
         demonstrations=[pose for part in parts for pose in part.demonstrations],
-        strays=[pose for part in parts for pose in part.strays],
+        strays=[pose for part in parts for pose in part.outliers],
         samples=[
             pose for part in parts for pose in part.samples[: len(part.samples) // len(parts)]
         ],
