@@ -35,7 +35,7 @@ def open_page(browser, address, *, size=(960, 600), frugal=True, **options):
 
     Drawing without a graphics card is slow. A `frugal` page draws a few coarse frames a second.
     """
-    options |= {"device_scale_factor": 0.5} if frugal else {}
+    options.setdefault("device_scale_factor", 0.5 if frugal else 1)
     page = browser.new_page(viewport={"width": size[0], "height": size[1]}, **options)
     page.set_default_timeout(_TIMEOUT)
     if frugal:

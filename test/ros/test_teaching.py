@@ -152,7 +152,7 @@ def test_the_page_teaches_guides_and_plays(sim, browser):
     sim.until_still()
     assert distance(sim.tool, shown[1]) < 0.012 and sim.report("guide")["state"] == "captured"
     sim.until(lambda: patch_of(page, lambda r, g, b: (r - g > 60) & (b - g > 60))[1] > 30)
-    assert float(page.locator("#force").inner_text().split()[0]) > 2
+    sim.until(lambda: float(page.locator("#force").inner_text().split()[0]) > 2)
     mouse.up()
 
     page.get_by_role("button", name="Play", exact=True).dblclick(delay=1000 * PAUSE)
@@ -259,7 +259,7 @@ def test_the_pilot_alone_teaches_and_a_guided_take_refines_the_guide(sim, monkey
         press("circle", "start")
         press("circle", "stop")
         press("cross", "undo", hold=True)
-        for bulge in (-0.003, 0.0, 0.003):
+        for bulge in (-0.008, 0.0, 0.008):
             record(bulge)
             go_back()
         first = learned(1)

@@ -47,16 +47,16 @@ class Scene:
             f"{self._paths[robot.tool]}/handle", 0.08 * size, _HANDLE, opacity=0.2, visible=False
         )
         self._force = self._scene.add_frame("/force", show_axes=False, visible=False)
-        self._arrow = self._arrows("/force/arrow", np.zeros(3), np.eye(3)[2], _FORCE)
+        self._arrow = self._arrows("/force/arrow", np.zeros(3), np.eye(3)[2], _FORCE, 0.005)
         self._line = self._lines("/trail", [np.zeros((2, 3))], _RECORDING, 3)
         self.move(robot.home, None, recording=False)
 
     def _set_stage(self, tool: Array, size: float) -> None:
         server, scene = self._server, self._scene
         server.gui.configure_theme(show_logo=False, show_share_button=False)
-        middle = tool * [0.75, 0.75, 0.7]
+        middle = tool * [0.9, 0.9, 0.7]
         server.initial_camera.look_at = middle
-        server.initial_camera.position = middle + size * np.array([1.25, -1.75, 0.95])
+        server.initial_camera.position = middle + size * np.array([0.95, -1.75, 0.85])
         server.initial_camera.fov = np.radians(35)
         # No shadows or reflections: a computer without a graphics card has gains to compute.
         scene.configure_environment_map(None)
@@ -168,7 +168,7 @@ class Scene:
             case Stroke():
                 return self._lines(name, [figure.points], colour, 3)
             case Arrow():
-                return self._arrows(name, figure.tail, figure.head, colour)
+                return self._arrows(name, figure.tail, figure.head, colour, 0.002)
             case Sheet():
                 corners = figure.triangles.reshape(-1, 3)
                 faces = np.arange(len(corners)).reshape(-1, 3)
@@ -191,11 +191,16 @@ class Scene:
         )
 
     def _arrows(
-        self, name: str, tail: Array, head: Array, colour: tuple[int, int, int]
+        self, name: str, tail: Array, head: Array, colour: tuple[int, int, int], radius: float
     ) -> viser.ArrowsHandle:
         ends = np.array([[tail, head]])
         return self._scene.add_arrows(
-            name, ends, colour, shaft_radius=0.004, head_radius=0.011, head_length=0.025
+            name,
+            ends,
+            colour,
+            shaft_radius=radius,
+            head_radius=2.5 * radius,
+            head_length=6 * radius,
         )
 
 
