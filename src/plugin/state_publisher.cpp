@@ -4,6 +4,8 @@
 #include <rclcpp/logging.hpp>
 #include <utility>
 
+#include "threads.hpp"
+
 namespace poe_control {
 
 StatePublisher::StatePublisher(rclcpp::Publisher<Message>::SharedPtr publisher,
@@ -35,6 +37,7 @@ bool StatePublisher::offer(const rclcpp::Time& time, const Eigen::VectorXd& posi
 }
 
 void StatePublisher::send_each() {
+  become_background_thread("poe_state");
   while (!stopping_) {
     if (sem_wait(&wake_) != 0 || !sending_) continue;  // A signal, or the destructor.
     try {
