@@ -2,6 +2,9 @@ cmake_minimum_required(VERSION 3.22)
 project(poe_control LANGUAGES C CXX)
 
 option(POE_CONTROL_ROS "Build as an ament package, with the ros2_control plugin" ON)
+# package.xml reads the same variable, so that rosdep leaves out what only the nodes need.
+option(POE_CONTROL_CONTROLLER_ONLY "Build only the ros2_control plugin, for a real-time computer"
+  $ENV{POE_CONTROL_CONTROLLER_ONLY})
 option(POE_CONTROL_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -12,18 +15,19 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options(-Wall -Wextra -Wpedantic $<$<BOOL:${POE_CONTROL_WERROR}>:-Werror>)
 
-find_package(Python3 REQUIRED COMPONENTS Interpreter Development.Module)
-find_package(pybind11 CONFIG REQUIRED)
-
-# Batched kinematics and small matrices, for learning.
-pybind11_add_module(_algebra NO_EXTRAS src/algebra_binding.cpp)
-pybind11_add_module(_kinematics NO_EXTRAS src/kinematics_binding.cpp)
-
 include(cmake/law.cmake)
-
-if(POE_CONTROL_ROS)
-  include(cmake/ros.cmake)
-else()
+if(NOT POE_CONTROL_ROS)
+  include(cmake/python.cmake)
   install(TARGETS _algebra _kinematics _law DESTINATION poe_control COMPONENT python)
   install(DIRECTORY config urdf DESTINATION poe_control/share COMPONENT python_data)
+  return()
 endif()
+
+find_package(ament_cmake REQUIRED)
+include(cmake/controller.cmake)
+if(NOT POE_CONTROL_CONTROLLER_ONLY)
+  include(cmake/python.cmake)
+  include(cmake/nodes.cmake)
+  include(cmake/gazebo.cmake)
+endif()
+ament_package()

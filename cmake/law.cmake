@@ -1,4 +1,4 @@
-# The torque law, as a library for the plugin and as a module for Python.
+# The torque law, as a library for the plugin and for Python.
 
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(pinocchio REQUIRED)
@@ -30,12 +30,10 @@ target_include_directories(poe_control_law SYSTEM PUBLIC ${NLOHMANN_JSON_INCLUDE
 target_link_libraries(poe_control_law
   PUBLIC Eigen3::Eigen Threads::Threads
   PRIVATE pinocchio::pinocchio_parsers)
-set_target_properties(poe_control_law PROPERTIES CXX_VISIBILITY_PRESET hidden)
-
-pybind11_add_module(_law NO_EXTRAS src/law_binding.cpp)
-target_link_libraries(_law PRIVATE poe_control_law)
-# Where pip puts pinocchio's libraries.
-set_target_properties(_law PROPERTIES INSTALL_RPATH "$ORIGIN/../cmeel.prefix/lib")
+# Compiled as one unit, the files share Eigen's templates. pinocchio's stay in a unit of their own.
+set_target_properties(poe_control_law PROPERTIES
+  CXX_VISIBILITY_PRESET hidden UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+set_source_files_properties(src/law/arm.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # test/law/test_programs.py runs these.
 option(POE_CONTROL_TESTS "Build the law's C++ tests, and offer its benchmark" OFF)

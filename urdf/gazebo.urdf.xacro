@@ -4,6 +4,7 @@
   <xacro:arg name="robot" default="panda"/>
   <xacro:arg name="namespace" default="/"/>
   <xacro:arg name="push_topic" default="/sim/push"/>
+  <xacro:arg name="tool_offset" default="0 0 0.2104"/>
   <xacro:include filename="franka_arm.xacro"/>
   <xacro:include filename="ros2_control.xacro"/>
 
@@ -28,11 +29,13 @@
         <namespace>$(arg namespace)</namespace>
       </ros>
     </plugin>
+    <!-- After gz_ros2_control, whose commands it reads. -->
+    <plugin filename="poe_control_gazebo" name="poe_control::Brakes"/>
     <!-- Gazebo merges the hand into link 7, so the tool centre point is an offset there. -->
-    <plugin filename="poe_control_simulated_hand" name="poe_control::SimulatedHand">
+    <plugin filename="poe_control_gazebo" name="poe_control::SimulatedHand">
       <topic>$(arg push_topic)</topic>
       <link>$(arg robot)_link7</link>
-      <offset>0 0 0.2104</offset>
+      <offset>$(arg tool_offset)</offset>
     </plugin>
   </gazebo>
 </robot>

@@ -30,6 +30,8 @@ RobotDescription as_set(RobotDescription robot, const Settings& settings) {
   return robot;
 }
 
+}  // namespace
+
 /// Flags that stay up for a while after they were last raised.
 template <typename Enum>
 class Flags {
@@ -51,8 +53,6 @@ class Flags {
  private:
   std::array<double, index(Enum::kCount)> left_{};
 };
-
-}  // namespace
 
 struct Law::Parts {
   Parts(const RobotDescription& robot, const Settings& chosen)

@@ -4,12 +4,13 @@
 // axes and acts at <offset> in the frame of <link>. Gazebo's own ApplyLinkWrench cannot replace a
 // lasting wrench in one step: it adds on one topic and clears on another, in no fixed order.
 
+#pragma once
+
 #include <gz/msgs/wrench.pb.h>
 
 #include <gz/common/Console.hh>
 #include <gz/math/Vector3.hh>
 #include <gz/msgs/Utility.hh>
-#include <gz/plugin/Register.hh>
 #include <gz/sim/Link.hh>
 #include <gz/sim/Model.hh>
 #include <gz/sim/System.hh>
@@ -64,6 +65,3 @@ class SimulatedHand : public gz::sim::System,
 };
 
 }  // namespace poe_control
-
-GZ_ADD_PLUGIN(poe_control::SimulatedHand, gz::sim::System, gz::sim::ISystemConfigure,
-              gz::sim::ISystemPreUpdate)
