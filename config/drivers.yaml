@@ -7,6 +7,10 @@ multipanda_ros2:
   plugin: franka_hardware/FrankaMultiHardwareInterface
   manager: [franka_control2, franka_control2_node]
   setters: panda_param_service_server
+  recovery:
+    service: panda_error_recovery_service_server/error_recovery
+    type: franka_msgs/srv/ErrorRecovery
+  gripper: panda_gripper
 franka_arm_ros2:
   robots: [panda]
   install: franka_arm_ros2 (github.com/LCAS/franka_arm_ros2) with libfranka 0.9.2
@@ -14,6 +18,10 @@ franka_arm_ros2:
   plugin: franka_hardware/FrankaHardwareInterface
   manager: [franka_control2, franka_control2_node]
   setters: param_service_server
+  recovery:
+    service: error_recovery_service_server/error_recovery
+    type: franka_msgs/srv/ErrorRecovery
+  gripper: panda_gripper
 franka_ros2:
   robots: [fr3]
   install: >-
@@ -24,6 +32,11 @@ franka_ros2:
   xacro: ros2_control/franka_arm.ros2_control.xacro
   manager: [controller_manager, ros2_control_node]
   setters: service_server
+  recovery:
+    service: action_server/error_recovery
+    type: franka_msgs/action/ErrorRecovery
+  hardware: FrankaHardwareInterface
+  gripper: franka_gripper
 mock:
   robots: [panda, fr3]
   install: ros2_control

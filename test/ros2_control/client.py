@@ -39,7 +39,8 @@ class Client:
         self.executor = SingleThreadedExecutor(context=context)
         self.executor.add_node(self.node)
         self.state = None
-        self.diagnostics = {}
+        self.diagnostics = {}  # The controller's values.
+        self.reports = {}  # Each node's message.
         self.watched = []  # Processes whose end means that waiting is in vain.
         self.node.create_subscription(JointState, topics.STATE, self.on_state, topics.lossy())
         self.node.create_subscription(DiagnosticArray, topics.DIAGNOSTICS, self._on_status, 10)
@@ -49,6 +50,7 @@ class Client:
 
     def _on_status(self, array):
         for status in array.status:
+            self.reports[status.name] = status.message
             if status.name.endswith("poe_controller"):
                 self.diagnostics = {pair.key: pair.value for pair in status.values}
                 self.diagnostics["message"] = status.message
@@ -60,7 +62,7 @@ class Client:
     def until(self, condition, meanwhile=lambda: None):
         deadline = time.monotonic() + PATIENCE
         while not condition():
-            assert time.monotonic() < deadline, f"waited in vain: {self.diagnostics}"
+            assert time.monotonic() < deadline, f"waited in vain: {self.reports}"
             assert all(process.poll() is None for process in self.watched), "a process has ended"
             meanwhile()
             self.executor.spin_once(timeout_sec=0.01)
@@ -105,7 +107,6 @@ class Hand(Client):
         self._model = robot.model()
         self._data = self._model.createData()
         self._frame = self._model.getFrameId(robot.tool)
-        self._goal = None
         self.path = []  # The tool's position at each state.
         self.speeds = []  # The fastest joint's speed at each state.
         self.push = push or self._publish
@@ -120,36 +121,15 @@ class Hand(Client):
     def on_state(self, state):
         self.state = state
         q, dq = np.array(state.position), np.array(state.velocity)
-        pinocchio.forwardKinematics(self._model, self._data, q, dq)
-        self.pose = pinocchio.updateFramePlacement(self._model, self._data, self._frame).copy()
-        self.path.append(self.pose.translation.copy())
+        pinocchio.forwardKinematics(self._model, self._data, q)
+        pose = pinocchio.updateFramePlacement(self._model, self._data, self._frame)
+        self.path.append(pose.translation.copy())
         self.speeds.append(np.abs(dq).max())
-        if self._goal is not None:
-            axes = pinocchio.LOCAL_WORLD_ALIGNED
-            twist = pinocchio.getFrameVelocity(self._model, self._data, self._frame, axes)
-            force = 120 * (self._goal.translation - self.pose.translation) - 25 * twist.linear
-            turn = pinocchio.log3(self._goal.rotation @ self.pose.rotation.T)
-            self.push([*force, *(0.4 * turn - 0.04 * twist.angular)])
-
-    def carry_to(self, goal, *, within=0.002):
-        """Holds the tool with a soft spring, until it rests near `goal`."""
-        self._goal = goal
-        self.until(
-            lambda: (
-                np.linalg.norm(self.pose.translation - goal.translation) < within
-                and self.speeds[-1] < 0.1
-            )
-        )
-
-    def let_go(self):
-        self._goal = None
-        self.push(np.zeros(6))
 
     def moves(self, seconds, force=(0, 0, 0)):
         """How the tool moves from where it is, under this force: a row for each state."""
-        self._goal = None
         first = len(self.path) - 1
         self.push([*force, 0, 0, 0])
         self.wait(seconds)
-        self.let_go()
+        self.push(np.zeros(6))
         return np.array(self.path[first:]) - self.path[first]

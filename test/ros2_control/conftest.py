@@ -1,5 +1,6 @@
 """A sourced ROS 2 with ros2_control, and this package built in it by colcon."""
 
+import fcntl
 import json
 import os
 import shutil
@@ -29,6 +30,24 @@ def installed(package):
     return any((Path(prefix) / index / package).exists() for prefix in prefixes)
 
 
+def colcon(folder, *packages):
+    folder.mkdir(parents=True, exist_ok=True)
+    with (folder / "lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)  # Each of pytest's workers comes here.
+        build = subprocess.run(
+            [
+                *("colcon", "--log-base", folder / "log", "build", "--paths", *packages),
+                *("--build-base", folder / "build", "--install-base", folder / "install"),
+                *("--executor", "sequential", "--cmake-args", "-DPOE_CONTROL_WERROR=ON"),
+                f"-DPython3_EXECUTABLE={sys.executable}",
+            ],
+            capture_output=True,
+            text=True,
+            env=os.environ | {"MAKEFLAGS": "-j2"},
+        )
+    assert build.returncode == 0, build.stdout + build.stderr
+
+
 @pytest.fixture(scope="session")
 def need():
     def need(*packages):
@@ -44,18 +63,7 @@ def workspace(need):
     need("controller_manager", "robot_state_publisher")
     if not shutil.which("colcon"):
         pytest.skip("colcon is not installed")
-    build = subprocess.run(
-        [
-            *("colcon", "--log-base", BUILD / "log", "build", "--paths", ROOT, HERE / "rig"),
-            *("--build-base", BUILD / "build", "--install-base", BUILD / "install"),
-            *("--executor", "sequential", "--cmake-args", "-DPOE_CONTROL_WERROR=ON"),
-            f"-DPython3_EXECUTABLE={sys.executable}",
-        ],
-        capture_output=True,
-        text=True,
-        env=os.environ | {"MAKEFLAGS": "-j2"},
-    )
-    assert build.returncode == 0, build.stdout + build.stderr
+    colcon(BUILD, ROOT, HERE / "rig")
     sourced = subprocess.check_output(
         ["bash", "-c", '. "$0" && env -0', BUILD / "install" / "local_setup.bash"], text=True
     )
@@ -69,7 +77,7 @@ def isolated(workspace, tmp_path_factory):
     if probe.returncode != 0:
         pytest.skip(f"cannot make a network namespace: {probe.stderr.strip()}")
 
-    def isolated(*command, folder=None, timeout=600):
+    def isolated(*command, folder=None, timeout=1200):
         folder = folder or tmp_path_factory.mktemp("isolated")
         environment = workspace | {
             "PYTHONPATH": f"{workspace['PYTHONPATH']}{os.pathsep}{HERE.parent}",

@@ -1,7 +1,8 @@
 """An FR3 on 127.0.0.1: franky-sim, which speaks libfranka's protocol, with a simulated hand.
 
-Each line of input is a wrench on the tool centre point, or `reflex` to abort the motion as a robot
-does. At the end of input, the commands that the robot was given are written to robot.json.
+Each line of input is a wrench on the tool centre point, `reflex`, or `press` or `release` for the
+stop button. franky-sim has no errors, so this adds them: the motion is aborted, and commands are
+refused until a recovery. At the end of input, those that were accepted are written to robot.json.
 """
 
 import json
@@ -19,7 +20,9 @@ from franky_sim.mujoco_simulator import MujocoSimulator
 from poe_control import load_robot
 
 TOOL_IN_LINK7 = np.array([0, 0, 0.2104])
-NOTED = ("SetLoad", "SetCollisionBehavior", "Move", "AutomaticErrorRecovery")
+# Each with libfranka's status for "not possible in the current mode".
+REFUSALS = {"SetLoad": 1, "SetCollisionBehavior": 1, "Move": 5, "AutomaticErrorRecovery": 1}
+trouble = set()
 
 
 def note(name, commands):
@@ -27,9 +30,13 @@ def note(name, commands):
     handle = kind.handle
 
     def noting(command, server):
+        if name == "AutomaticErrorRecovery" and "button" not in trouble:
+            trouble.clear()
+        if trouble or (name.startswith("Set") and server.current_motion_id):
+            return command.reply(REFUSALS[name])
         fields = {k: v for k, v in vars(command).items() if isinstance(v, float | tuple | list)}
         commands.append({"kind": name, **fields})
-        handle(command, server)
+        return handle(command, server)
 
     kind.handle = noting
 
@@ -45,6 +52,9 @@ def wait_for_torque(robot):
 
 
 def abort_by_reflex(robot):
+    trouble.add("reflex")
+    if not robot.current_motion_id:
+        return
     move, aborted = protocol.RobotCommand.kMove, protocol.MoveStatus.kReflexAborted
     protocol.BaseCommand.send_response(robot._tcp_socket, move, robot.current_motion_id, aborted)
     robot.stop_motion(send_preemption_signal=False)
@@ -63,6 +73,11 @@ def serve(server, model, data):
         while not lines.empty():
             if (line := lines.get()) == "reflex\n":
                 abort_by_reflex(robot)
+            elif line == "press\n":
+                trouble.add("button")
+                abort_by_reflex(robot)
+            elif line == "release\n":
+                trouble.discard("button")
             else:
                 wrench[:] = line.split()
         tool = data.xpos[link] + data.xmat[link].reshape(3, 3) @ TOOL_IN_LINK7
@@ -74,7 +89,7 @@ def serve(server, model, data):
 
 def main():
     commands = []
-    for name in NOTED:
+    for name in REFUSALS:
         note(name, commands)
     with MujocoSimulator() as simulator:
         simulator.add_robot(initial_q=load_robot("fr3").home)

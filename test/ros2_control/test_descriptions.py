@@ -14,7 +14,9 @@ from poe_control.control.settings import LawSettings, changed
 from poe_control.resources import resource
 from poe_control.ros.bringup.descriptions import franka_urdf, gazebo_urdf, gazebo_world
 from poe_control.ros.bringup.drivers import choose_driver, find_driver, known_drivers
-from poe_control.ros.bringup.franka_settings import read_franka_settings
+from poe_control.ros.bringup.equipment import equip
+from poe_control.ros.bringup.franka_settings import Payload, read_franka_settings
+from poe_control.ros.bringup.plan import controller_parameters
 
 ROBOTS = ["panda", "fr3"]
 PAIRS = [(robot, name) for name, driver in known_drivers().items() for robot in driver.robots]
@@ -41,7 +43,7 @@ def names(element, tag):
 
 
 def in_gazebo(robot):
-    return gazebo_urdf(robot, namespace="/left", push_topic="/left/sim/push")
+    return gazebo_urdf(equip(robot), namespace="/left", push_topic="/left/sim/push")
 
 
 @pytest.mark.parametrize(("robot", "name"), PAIRS)
@@ -50,7 +52,7 @@ def test_each_driver_gets_what_its_source_asks_for(robot, name, tmp_path):
     if driver.xacro:
         (tmp_path / driver.xacro).parent.mkdir()
         (tmp_path / driver.xacro).write_text(OFFICIAL_MACRO)
-    urdf = franka_urdf(robot, driver, robot_ip="127.0.0.1", driver_share=tmp_path)
+    urdf = franka_urdf(equip(robot), driver, robot_ip="127.0.0.1", driver_share=tmp_path)
     joints = load_robot(robot).joints
     assert list(pinocchio.buildModelFromXML(urdf).names)[1:] == joints
     (control,) = ET.fromstring(urdf).findall("ros2_control")
@@ -111,7 +113,7 @@ def test_sdformat_converts_the_world(name, tmp_path):
     assert masses == pytest.approx([inertia.mass for inertia in model.inertias], rel=1e-5)
     assert float(world.findtext("gravity").split()[2]) == -LawSettings().gravity_acceleration
     assert float(world.findtext("physics/max_step_size")) == LawSettings().tick
-    assert len(arm.findall("plugin")) == 2
+    assert len(arm.findall("plugin")) == 3
 
 
 def test_the_driver_follows_from_the_robot():
@@ -156,11 +158,54 @@ def test_a_missing_or_other_driver_says_which_to_install(tmp_path, monkeypatch):
 )
 def test_service_calls(driver, node):
     settings = read_franka_settings(resource("config/franka.yaml"))
-    load, collision = settings.calls(choose_driver(driver, ""))
+    load, collision = settings.plan(choose_driver(driver, ""), equip("panda").effector).settings
     assert load.service == f"{node}/set_load"
     assert load.fields == {"mass": 0, "center_of_mass": [0] * 3, "load_inertia": [0] * 9}
     assert collision.service == f"{node}/set_full_collision_behavior"
     assert sorted(map(len, collision.fields.values())) == [6] * 4 + [7] * 4
+
+
+def test_the_wrists_thresholds_lie_between_the_laws_torque_and_the_joints_limit(panda):
+    limits = panda.model().effortLimit[4:]
+    thresholds = read_franka_settings().collision.torque[4:]
+    assert (LawSettings().torque_share * limits < thresholds).all()
+    assert (thresholds < limits).all()
+
+
+def carried_mass(urdf):
+    return pinocchio.computeTotalMass(pinocchio.buildModelFromXML(urdf))
+
+
+def test_a_tool_reaches_the_robot_the_controller_and_gazebo(tmp_path):
+    tool = {"hand": False, "mass": 1.5, "centre": [0, 0, 0.05], "tcp": [0.02, 0, 0.15]}
+    (tmp_path / "arm.yaml").write_text(yaml.safe_dump({"base": "fr3", "end_effector": tool}))
+    arm, bare = equip(str(tmp_path / "arm.yaml")), equip("fr3", hand=False)
+    assert bare.robot.tool == "fr3_link8"
+    assert carried_mass(equip("fr3").robot.urdf) - carried_mass(bare.robot.urdf) > 0.7
+
+    plan = read_franka_settings().plan(choose_driver("", "fr3"), arm.effector)
+    assert plan.gripper is None
+    assert plan.settings[0].fields["mass"] == 1.5
+    assert plan.settings[0].fields["center_of_mass"] == tool["centre"]
+    controller = controller_parameters(load_robot(arm.source), LawSettings())
+    gazebo = gazebo_urdf(arm, namespace="/", push_topic="/sim/push")
+    driver = franka_urdf(arm, choose_driver("mock", ""), robot_ip="", driver_share=tmp_path)
+    for urdf in (controller["urdf"], gazebo, driver):
+        assert carried_mass(urdf) - carried_mass(bare.robot.urdf) == pytest.approx(1.5)
+        assert pinocchio.buildModelFromXML(urdf).existFrame(controller["tool"])
+    offset = ET.fromstring(gazebo).findtext("gazebo/plugin/offset")
+    assert [float(x) for x in offset.split()] == pytest.approx([0.02, 0, 0.107 + 0.15])
+
+
+def test_the_payload_of_franka_settings_reaches_the_model(panda, tmp_path):
+    payload = Payload(0.5, (0.0, 0.0, 0.1), (1e-3, 1e-3, 1e-3))
+    loaded = load_robot(equip("panda", payload=payload).source)
+    assert carried_mass(loaded.urdf) - carried_mass(panda.urdf) == pytest.approx(0.5)
+    assert loaded.tool == panda.tool
+
+    (tmp_path / "arm.yaml").write_text("{base: panda, end_effector: {mass: 1}}")
+    with pytest.raises(InputError, match="Keep only one"):
+        equip(str(tmp_path / "arm.yaml"), payload=payload)
 
 
 def test_the_guides_largest_force_is_under_the_thresholds():
@@ -178,10 +223,12 @@ def test_the_guides_largest_force_is_under_the_thresholds():
         ("payload", "mass", 0.5, "three positive moments"),
         ("payload", "center", [0, 0, 0], "unknown field `center`"),
         ("collision", "torque", [20] * 6, "collision.torque"),
+        ("gripper", "force", 100, "gripper.force"),
     ],
 )
 def test_bad_franka_settings(tmp_path, section, key, value, message):
     settings = yaml.safe_load(resource("config/franka.yaml").read_text())
+    settings["payload"] = {"mass": 0, "centre": [0, 0, 0], "inertia": [0, 0, 0]}
     settings[section][key] = value
     (tmp_path / "franka.yaml").write_text(yaml.safe_dump(settings))
     with pytest.raises(InputError, match=f"franka.yaml: .*{message}"):

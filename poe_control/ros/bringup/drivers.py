@@ -7,6 +7,7 @@ import msgspec
 
 from poe_control.errors import InputError, UnknownNameError
 from poe_control.resources import resource
+from poe_control.ros.bringup.plan import DriverCall
 from poe_control.yaml_file import read_yaml
 
 
@@ -19,6 +20,9 @@ class Driver(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
         xacro: The driver's own <ros2_control> macro, in the package's share folder.
         manager: The package and executable of the controller manager that it is run with.
         setters: The node that serves `set_load` and `set_full_collision_behavior`.
+        recovery: The service or action that clears the robot's error.
+        hardware: The hardware component, if the driver deactivates it at an error.
+        gripper: The name that the driver's own launch files give its gripper node.
     """
 
     name: str
@@ -29,6 +33,9 @@ class Driver(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tr
     xacro: str | None = None
     manager: tuple[str, str]
     setters: str | None = None
+    recovery: DriverCall | None = None
+    hardware: str | None = None
+    gripper: str | None = None
 
 
 def known_drivers() -> dict[str, Driver]:
@@ -74,3 +81,12 @@ def find_driver(driver: Driver) -> Path:
     if driver.plugin not in offered or (driver.xacro and not (share / driver.xacro).is_file()):
         raise missing(f"{share} belongs to another driver, or to an older release")
     return share
+
+
+def need_gripper() -> None:
+    from ament_index_python import get_packages_with_prefixes
+
+    if "franka_gripper" not in get_packages_with_prefixes():
+        raise InputError(
+            "the driver's package franka_gripper is not built. Build it, or pass gripper:=false."
+        )

@@ -8,8 +8,10 @@ import numpy as np
 from poe_control.control.settings import LawSettings
 from poe_control.errors import InputError
 from poe_control.files import PathLike
+from poe_control.resources import resource
+from poe_control.robot.end_effector import EndEffector
 from poe_control.ros.bringup.drivers import Driver
-from poe_control.ros.bringup.plan import DriverCall
+from poe_control.ros.bringup.plan import DriverCall, DriverPlan, Gripper
 from poe_control.yaml_file import read_yaml
 
 # Each range also turns away NaN, and a value given in grams or millimetres.
@@ -33,6 +35,15 @@ class Payload(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
                 "a mass needs three positive moments of `inertia`, none above the sum of the "
                 "other two. For a ball of radius r, each is 0.4 mass r²"
             )
+
+    @classmethod
+    def of(cls, effector: EndEffector) -> "Payload":
+        moments = effector.moments
+        fields = {"mass": effector.mass, "centre": effector.centre, "inertia": moments}
+        try:
+            return msgspec.convert(fields, cls)
+        except msgspec.ValidationError as error:
+            raise InputError(f"a Franka cannot carry this end effector: {error}") from None
 
     def request(self) -> dict[str, Any]:
         """The fields of franka_msgs/SetLoad."""
@@ -75,25 +86,39 @@ class Collision(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
         }
 
 
+class GripperSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
+    """Within what the Franka Hand can do: N, m/s, and the open width in m."""
+
+    force: Annotated[float, msgspec.Meta(gt=0, le=70)] = 30.0
+    speed: Annotated[float, msgspec.Meta(gt=0, le=0.1)] = 0.05
+    width: Annotated[float, msgspec.Meta(gt=0, le=0.08)] = 0.08
+
+
 class FrankaSettings(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    payload: Payload
     collision: Collision
+    gripper: GripperSettings = GripperSettings()
+    payload: Payload | None = None
 
-    def calls(self, driver: Driver) -> list[DriverCall]:
-        """The service calls that give these settings to the robot."""
-        if driver.setters is None:
-            return []
-        return [
-            DriverCall(f"{driver.setters}/set_load", "SetLoad", self.payload.request()),
-            DriverCall(
-                f"{driver.setters}/set_full_collision_behavior",
-                "SetFullCollisionBehavior",
-                self.collision.request(),
-            ),
+    def plan(self, driver: Driver, effector: EndEffector, *, gripper: bool = True) -> DriverPlan:
+        """The calls to this driver, for a robot with `effector` on its flange."""
+        settings = [
+            DriverCall(f"{driver.setters}/{service}", f"franka_msgs/srv/{kind}", part.request())
+            for service, kind, part in (
+                ("set_load", "SetLoad", Payload.of(effector)),
+                ("set_full_collision_behavior", "SetFullCollisionBehavior", self.collision),
+            )
+            if driver.setters
         ]
+        hand = None
+        if gripper and effector.hand and driver.gripper:
+            hand = Gripper(driver.gripper, **msgspec.structs.asdict(self.gripper))
+        return DriverPlan(
+            settings=settings, recovery=driver.recovery, hardware=driver.hardware, gripper=hand
+        )
 
 
-def read_franka_settings(path: PathLike) -> FrankaSettings:
+def read_franka_settings(path: PathLike = "") -> FrankaSettings:
+    path = path or resource("config/franka.yaml")
     try:
         # Not strict, since YAML 1.1 reads 1e-3 as text.
         return msgspec.convert(read_yaml(path), FrankaSettings, strict=False)

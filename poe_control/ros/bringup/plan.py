@@ -1,4 +1,4 @@
-"""What a launch file hands to the process that starts the controller."""
+"""What a launch file hands to the arm node, which starts the controller."""
 
 from typing import Any
 
@@ -13,11 +13,35 @@ CONTROLLER_TYPE = "poe_control/GuideController"
 
 
 class DriverCall(msgspec.Struct, frozen=True):
-    """A call to a driver's service, whose type is named in franka_msgs.srv."""
+    """A call to a driver's service or action, of a type such as `franka_msgs/srv/SetLoad`."""
 
     service: str
     type: str
-    fields: dict[str, Any]
+    fields: dict[str, Any] = {}
+
+
+class Gripper(msgspec.Struct, frozen=True):
+    """The driver's gripper node, and how it is to move: N, m/s, and the open width in m."""
+
+    node: str
+    force: float
+    speed: float
+    width: float
+
+
+class DriverPlan(msgspec.Struct, frozen=True, kw_only=True):
+    """What is asked of a robot's driver.
+
+    Attributes:
+        settings: Made in order, and all must succeed, before the controller is activated.
+        recovery: The call that clears the robot's error.
+        hardware: The hardware component to activate after that, if an error deactivates it.
+    """
+
+    settings: list[DriverCall] = []
+    recovery: DriverCall | None = None
+    hardware: str | None = None
+    gripper: Gripper | None = None
 
 
 class StartPlan(msgspec.Struct, frozen=True, kw_only=True):
@@ -25,12 +49,15 @@ class StartPlan(msgspec.Struct, frozen=True, kw_only=True):
 
     Attributes:
         manager: The controller manager's node name, relative to the namespace.
-        driver_calls: Made in order, and all must succeed, before the controller is loaded.
+        nodes: Those that must report on /diagnostics before the controller is started.
+        started_file: Made when the start is over, which tells the launch.
         parameters: The controller's.
     """
 
     manager: str = "controller_manager"
-    driver_calls: list[DriverCall] = []
+    nodes: list[str] = []
+    driver: DriverPlan = DriverPlan()
+    started_file: str
     parameters: dict[str, Any]
 
 
