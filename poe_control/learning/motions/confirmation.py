@@ -21,7 +21,7 @@ def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
 
     Any smooth motion stays near some line or plane for a while. So each stretch counts once for
     its position, once for its direction, and once more each time that it crosses its own region.
-    Each count is worth log(spread / σ) in every held direction. Each parameter uses up one count.
+    Each count gives log(spread / σ) nats in every held direction. Each parameter uses up one.
     """
     kind, mask = found.kind, np.zeros_like(found.mask)
     loose = _if_uncoordinated(takes, found)
@@ -29,7 +29,7 @@ def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
     is_friction = loose[kind.held // 2] < 2 * sigma
     if sigma > HELD * takes.wide(kind) or is_friction or not _identified(takes, found):
         return found, -np.inf
-    worths, counts = [], []
+    evidence, counts = [], []
     for take, run in spans(found.mask):
         poses = takes.poses.at(np.arange(run.start, run.stop) + take * mask.shape[1])
         offset = constraint.offset
@@ -38,12 +38,12 @@ def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
             mask[take, run] = True
             track = poses.coordinates(offset)
             crossings = travelled(track)[-1] / np.sqrt(12 * track.var(0).sum())
-            worths.append(np.log(np.clip(np.minimum(spread, loose) / sigma, 1, 20)).mean())
+            evidence.append(np.log(np.clip(np.minimum(spread, loose) / sigma, 1, 20)).mean())
             counts.append(kind.held * (crossings + (not kind.angular)))
-    if not worths:
+    if not evidence:
         return found, -np.inf
-    nats = np.average(worths, weights=counts) * (sum(counts) - kind.parameters)
-    against = len(worths) + (~mask.any(1)).sum()
+    nats = np.average(evidence, weights=counts) * (sum(counts) - kind.parameters)
+    against = len(evidence) + (~mask.any(1)).sum()
     return replace(found, mask=mask), nats - _A_CHOICE * against
 
 
