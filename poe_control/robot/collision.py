@@ -12,12 +12,16 @@ Length = Annotated[float, msgspec.Meta(ge=0, le=0.5)]
 
 
 class Capsule(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
-    """All points within `radius` of a segment that is fixed in a link. In metres."""
+    """All points within `radius` of a segment that is fixed in a link. In metres.
+
+    Toward a keep-out plane it is larger by `padding`, for a surface that stands out of it.
+    """
 
     link: str
     start: Point
     end: Point
     radius: Length
+    padding: Length = 0.0
 
 
 class Clearance(msgspec.Struct, frozen=True, forbid_unknown_fields=True):

@@ -75,7 +75,7 @@ Obstacles::Obstacles(const Arm& arm, const RobotDescription& robot, const Settin
     throw std::invalid_argument(std::string("`collision` is damaged: ") + error.what());
   }
   // The planes stop the tool centre point too, and so also an arm that has no capsules.
-  capsules_.push_back({arm.tool().body, arm.tool().placement.origin, Vector3d::Zero(), 0.0});
+  capsules_.push_back({arm.tool().body, arm.tool().placement.origin, Vector3d::Zero(), 0.0, 0.0});
   for (const Plane& plane : read_planes(settings.keep_out)) {
     for (std::size_t i = 0; i < capsules_.size(); ++i) {
       if (capsules_[i].body == 0) continue;
@@ -93,7 +93,8 @@ void Obstacles::read(const Arm& arm, const std::string& collision, bool with_pai
     const Vector3d start = link.placement * Vector3d(fields::vector(capsule, "start", 3));
     const Vector3d end = link.placement * Vector3d(fields::vector(capsule, "end", 3));
     const double radius = fields::to_number(capsule.at("radius"), "radius");
-    capsules_.push_back({link.body, (start + end) / 2, (end - start) / 2, radius});
+    const double padding = capsule.value("padding", 0.0);
+    capsules_.push_back({link.body, (start + end) / 2, (end - start) / 2, radius, padding});
   }
   if (!with_pairs) return;
   for (const auto& clearance : fields::list(model, "clearances")) {
@@ -125,7 +126,7 @@ double Obstacles::measure(const Arm& arm, Index gap, VectorXd& gradient) const {
     const Capsule& capsule = capsules_[index];
     const Vector3d point = capsule.placed_centre + end * capsule.placed_half;
     arm.add_force(capsule.body, point, plane.normal, gradient);
-    return plane.normal.dot(point) - plane.offset - capsule.radius;
+    return plane.normal.dot(point) - plane.offset - capsule.radius - capsule.padding;
   }
   const Pair& pair = pairs_[static_cast<std::size_t>(gap)];
   const Capsule &a = capsules_[pair.first], &b = capsules_[pair.second];

@@ -37,8 +37,8 @@ class Obstacles {
  private:
   struct Capsule {
     std::size_t body;
-    Vector3d centre, half;  // In the body. `half` leads from the centre to an end.
-    double radius;
+    Vector3d centre, half;   // In the body. `half` leads from the centre to an end.
+    double radius, padding;  // Only the planes count the padding.
     Vector3d placed_centre = centre, placed_half = half;
   };
   struct Pair {
