@@ -56,6 +56,16 @@ def test_a_floating_arm_stays_out_of_two_planes_and_slides_along_them(panda):
     assert arm.tool_position[1] > 0.1
 
 
+def test_the_corner_of_the_hand_stops_at_the_margin_too(panda):
+    start = np.add(panda.home, [0.5, 0, 0, 0, 0, 0, 0])
+    normal = np.array([0.2, -1, -0.3]) / np.linalg.norm([0.2, -1, -0.3])
+    region = "{} x {:+} y {:+} z < -0.4".format(*normal)
+    arm = SimulatedArm(panda, LawSettings(keep_out=region), start)
+    arm.push(-5 * normal)
+    positions = [arm.step(10) or arm.position for _ in range(100)]
+    assert 0.017 < clearance.from_plane(panda, normal, -0.4)(positions) < 0.04
+
+
 def test_a_guide_cannot_pull_the_tool_through_a_plane(panda):
     q = low(panda)
     guide = scenes.guide_of(panda, scenes.point(panda, at=q, shift=[0, 0, -0.2]), at=q)
