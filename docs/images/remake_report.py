@@ -1,4 +1,4 @@
-"""Remake report.png: learn a guide from simulated poses, and photograph its report.
+"""Remake the report's pictures: learn from simulated poses and takes, and photograph the pages.
 
 Run it as `python docs/images/remake_report.py`. It needs Chromium.
 """
@@ -13,10 +13,11 @@ from PIL import Image
 from scipy.optimize import least_squares
 
 import poe_control
+from poe_control.testing.takes import teach
 
 HEIGHT, TARGET = 0.25, np.array([0.55, 0.0, 0.0])
 OFFLINE = "--host-resolver-rules=MAP * ~NOTFOUND"
-WIDTH, TOP, BOTTOM, SCALE = 1200, 100, 690, 1.5
+WIDTH, TOP, SCALE = 1200, 100, 1.5
 
 
 def simulated_poses(robot, count=40):
@@ -36,17 +37,15 @@ def simulated_poses(robot, count=40):
         yield least_squares(error, robot.home, bounds=(robot.lower, robot.upper), args=goals).x
 
 
-def main():
-    robot = poe_control.load_robot("panda")
+def photograph(guide, target, bottom):
     with tempfile.TemporaryDirectory() as name:
-        poses, page, shot = (Path(name, file) for file in ("poses.npy", "page.html", "shot.png"))
-        np.save(poses, list(simulated_poses(robot)))
-        poe_control.write_report(poe_control.learn([poses], robot=robot), page)
-        options = f"--window-size={WIDTH},{BOTTOM + 200}", f"--force-device-scale-factor={SCALE}"
+        page, shot = Path(name, "page.html"), Path(name, "shot.png")
+        poe_control.write_report(guide, page)
+        options = f"--window-size={WIDTH},{bottom + 200}", f"--force-device-scale-factor={SCALE}"
         quiet = "--headless", "--no-sandbox", "--hide-scrollbars", OFFLINE
         browser = ["chromium", *quiet, *options, f"--screenshot={shot}", page.as_uri()]
         subprocess.run(browser, check=True, capture_output=True)
-        card = tuple(SCALE * edge for edge in (12, TOP, WIDTH - 12, BOTTOM))
+        card = tuple(SCALE * edge for edge in (12, TOP, WIDTH - 12, bottom))
         picture = Image.open(shot).convert("RGB").crop(card)
     # A palette keeps the file small. Left to itself it would have too few greys, and tint the arm.
     greys = [level for grey in range(0, 256, 3) for level in [grey] * 3]
@@ -54,7 +53,14 @@ def main():
     palette = Image.new("P", (1, 1))
     palette.putpalette(greys + colours)
     picture = picture.quantize(palette=palette, dither=Image.Dither.NONE)
-    picture.save(Path(__file__).with_name("report.png"), optimize=True)
+    picture.save(Path(__file__).with_name(target), optimize=True)
+
+
+def main():
+    robot = poe_control.load_robot("panda")
+    takes = teach(robot, "insert", np.random.default_rng(0), takes=5).recordings
+    photograph(poe_control.learn([list(simulated_poses(robot))], robot=robot), "report.png", 690)
+    photograph(poe_control.learn([takes], robot=robot), "report_takes.png", 1375)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def test_what_a_held_joint_explains_is_no_constraint_on_the_tool():
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_plane_of_many_poses_is_no_zigzag(panda, seed):
+def test_a_plane_of_many_poses_is_no_winding_path(panda, seed):
     poses = show(panda, ["plane"], np.random.default_rng(seed), count=200).poses
     assert names(learn([poses], method="independent")) == {"plane"}
 
@@ -67,7 +67,7 @@ def test_situations_share_a_tool(panda):
 
 @pytest.mark.parametrize("task", [PIVOT, None], ids=["given", "found"])
 @pytest.mark.parametrize("slip", [0.06, 0.3, 1.0])
-def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
+def test_an_outlier_is_named_and_does_not_bend_the_tool(panda, task, slip):
     poses = show(panda, ["point"], np.random.default_rng(2), tool=True).poses
     clean = learn([poses], task=task, method="independent")
     poses[11, 3] += slip
@@ -80,7 +80,7 @@ def test_a_stray_pose_is_named_and_does_not_bend_the_tool(panda, task, slip):
 
 
 @pytest.mark.parametrize("count", [30, 500])
-def test_the_long_tail_across_the_sphere_of_rotations_holds_no_strays(panda, count):
+def test_the_long_tail_across_the_sphere_of_rotations_holds_no_outliers(panda, count):
     poses = show(panda, ["axis"], np.random.default_rng(0), count=count, tilt=0.1).poses
     task = {"experts": [expert("turn", {"type": "rotation"}, {"covariance": "full"})]}
     assert not learn([poses], task=task, method="independent").situation().outliers
