@@ -57,11 +57,11 @@ class Alignment:
 
     @cached_property
     def mean(self) -> ToolPoses:
-        """The path: smoothed more where the takes differ more, since noise bends it there."""
+        """The path, smoothed over half its standard error. More would cut its corners."""
         mean = self.average(self.points)
         scatter = self.average(np.square(self.points - mean)).sum(1)
-        width = np.sqrt(gaussian_filter1d(scatter, _WINDOW / self.step))
-        knots = np.maximum(width / 2, SPACING / 2) / self.step
+        error = np.sqrt(gaussian_filter1d(scatter / self.counts.sum(0), _WINDOW / self.step))
+        knots = np.maximum(error, SPACING) / 2 / self.step
         turns = _smoothed(self.average(self.poses.rotation).reshape(-1, 9), 2 * knots)
         left, _, right = np.linalg.svd(turns.reshape(-1, 3, 3))
         left[..., 2] *= np.linalg.det(left @ right)[:, None]
