@@ -21,12 +21,31 @@ _ARRIVED = 0.2
 # A pull is deliberate when it has passed this share of `release_force`, has then moved the tool
 # this far, m, and still moves it after this long, s. So a knock is not.
 _STRAINED, _GIVE, _GIVE_TIME = 0.85, 0.012, 0.25
+# A twist must turn the tool by this much, m at the lever of the forces: about 15°.
+_TWIST_GIVE = 0.065
 # A playback's reference runs on a little when the arm is held back, and that is no pull.
 _PLAYBACK_GIVE = 0.04
 # A fixture too soft to reach that force lets go at this many times `capture_distance`.
 _FARTHEST = 2.0
 # Another fixture takes over when it is nearer by this much, m.
 _CLEARLY_NEARER = 0.01
+
+
+class _Pull:
+    """Tells whether a force, or a moment, is a deliberate pull. `give` is as `_GIVE`."""
+
+    def __init__(self, give: float) -> None:
+        self._give, self.deliberate = give, False
+        self._began_at = self._longest = self._lasted = 0.0
+
+    def note(self, stretch: float, elapsed: float, *, strained: bool) -> None:
+        """`stretch` is the error along the force, m."""
+        if not strained:
+            self._began_at, self._longest, self._lasted = stretch, stretch, 0.0
+        self._lasted += elapsed
+        gives = stretch > max(self._began_at + self._give, self._longest)
+        self.deliberate = gives and self._lasted > _GIVE_TIME
+        self._longest = max(self._longest, stretch)
 
 
 class Grip:
@@ -39,18 +58,22 @@ class Grip:
         strength: From 0 to 1, as it fades in and out.
         distance: From the arm to the fixture, m.
         farthest: The largest distance since a fixture last took hold or let go, m.
-        pulled_off: Whether a deliberate pull asks it to let go.
     """
 
     def __init__(self, name: str, terms: Sequence[Term], give: float = _GIVE) -> None:
-        self.name, self.terms, self._give = name, terms, give
+        self.name, self.terms = name, terms
         self.paths = [term.cost for term in terms if term.winds]
         self.strength = 0.0
         self.distance = self.farthest = math.inf
         self._nearest = math.inf
-        self.pulled_off = False
-        self._share = self._strained_at = self._strained_for = self._longest = 0.0
+        self._share = 0.0
+        # Apart, since near a singularity a turned wrist gives a force that nobody feels.
+        self._pulls = _Pull(give), _Pull(_TWIST_GIVE)
         self._softening, self._most_softening = 0.0, 1.0
+
+    @property
+    def pulled_off(self) -> bool:
+        return self._pulls[0].deliberate or self._pulls[1].deliberate
 
     def measure(self, y: Array) -> None:
         self.distance = math.hypot(
@@ -61,7 +84,8 @@ class Grip:
 
     def take_hold(self) -> None:
         self._nearest, self._most_softening = self.distance, 1.0
-        self.pulled_off, self._strained_for = False, 0.0
+        for pull in self._pulls:
+            pull.note(0.0, 0.0, strained=False)
 
     def soften(self, elapsed: float, *, holding: bool) -> None:
         """Scale the precision. Stiffness goes with its root, and damping with the root of that."""
@@ -82,20 +106,16 @@ class Grip:
         self._most_softening = max(self._softening * room, 1e-4)
         return room
 
-    def give_way(self, force: float, stretch: float, elapsed: float, settings: LqtSettings) -> None:
-        """Take note of the springs' force, N, and of the error along that force, m.
+    def give_way(
+        self, forces: list[float], works: list[float], elapsed: float, settings: LqtSettings
+    ) -> None:
+        """Take note of the springs' force and moment, in N, and of each times its error, in J.
 
         Only a pull beyond the whole force counts, and not one against a weak first hold.
         """
-        if self._share < 1 or force < _STRAINED * settings.release_force * self._softening:
-            self._strained_at = self._longest = stretch
-            self._strained_for = 0.0
-        self._strained_for += elapsed
-        self.pulled_off = (
-            stretch > max(self._strained_at + self._give, self._longest)
-            and self._strained_for > _GIVE_TIME
-        )
-        self._longest = max(self._longest, stretch)
+        least = _STRAINED * settings.release_force * self._softening
+        for pull, force, work in zip(self._pulls, forces, works, strict=True):
+            pull.note(work / (force + 1e-9), elapsed, strained=self._share == 1 and force >= least)
 
 
 class Capture:
@@ -108,9 +128,10 @@ class Capture:
 
     def __init__(self, costs: Costs, approach: ApproachLimit) -> None:
         self._approach = approach
-        # Takes a squared force in the space of y to N², of the forces and of the moments apart.
+        # These sum over y, its lengths and its angles apart. The second takes squared forces to N².
         lengths = costs.force_lever == 1
-        self._to_newtons = np.column_stack((lengths, ~lengths)) / costs.force_lever[:, None] ** 2
+        self._kinds = np.column_stack((lengths, ~lengths)).astype(float)
+        self._to_newtons = self._kinds / costs.force_lever[:, None] ** 2
         self._fixtures = [Grip(name, terms) for name, terms in costs.fixtures.items() if terms]
         self.playback = Grip("", [costs.playback], _PLAYBACK_GIVE) if costs.playback else None
         self._grips = self._fixtures + ([self.playback] if self.playback else [])
@@ -176,13 +197,12 @@ class Capture:
             for term in grip.terms:
                 state[0, term.rows] = term.out.error(y[term.rows])
                 state[1, term.rows] = y_rate[term.rows] - term.out.rate
-            forces, work, drift = respond(state)
+            forces, drift = respond(state)
             alone, together = (forces * forces).dot(self._to_newtons).tolist()
-            stretch = work / math.sqrt(sum(alone) + 1e-18)
-            grip.give_way(math.sqrt(max(alone)), stretch, elapsed, settings)
-            room = grip.limit(math.sqrt(max(alone + together)), settings)
-            if grip is not self.playback:
-                room = min(room, self._approach.share(drift))
+            share = 1.0 if grip is self.playback else self._approach.share(drift)
+            works = (forces[0] * state[0]).dot(self._kinds).tolist()
+            grip.give_way([math.sqrt(each) for each in alone], works, elapsed, settings)
+            room = min(grip.limit(math.sqrt(max(alone + together)), settings), share)
             if room < 1:
                 for term in grip.terms:
                     slack = (1 - room) * state[0, term.rows]

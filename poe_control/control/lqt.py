@@ -91,12 +91,10 @@ class Response(NamedTuple):
 
     Attributes:
         forces: (2, d). That of the springs, and that of the springs and the dampers together.
-        work: The springs' force times the error, J.
         drift: (n,). The joint velocity at which the dampers would balance the springs.
     """
 
     forces: Array
-    work: float
     drift: Array
 
 
@@ -147,7 +145,7 @@ class Lqt:
 
     def respond(self, of: Solution, state: Array) -> Response:
         """How the gains answer `state`, which is (2, d): an error of y, and its rate."""
-        forces, drift, work = np.empty_like(state), self._rest, 0.0
+        forces, drift = np.empty_like(state), self._rest
         for level, modes in zip(self._levels, of.modes, strict=True):
             least, answers = _free_eigenvalue(modes), []
             errors, rates = state[:, level.rows].dot(modes.pulls).tolist()
@@ -160,11 +158,10 @@ class Lqt:
                 damper = _ROOT_TWO * rate * inverse
                 scale = frequency * inverse
                 answers.append((scale * speed, scale * (speed + damper), -speed / _ROOT_TWO))
-                work += speed * speed
             columns = np.array(answers).T
             forces[:, level.rows] = columns[:2].dot(modes.pulls.T)
             drift = drift + modes.shapes.dot(columns[2])
-        return Response(forces, work, drift)
+        return Response(forces, drift)
 
     def _weigh(
         self, eigenvalues: list[float], overlaps: Array, level: Level
