@@ -7,6 +7,7 @@ import sys
 import numpy as np
 import pytest
 from ros.rig import TIMEOUT
+from scipy.spatial import KDTree
 
 from poe_control.ros.demo.poses import task
 
@@ -39,6 +40,7 @@ def test_the_demo_learns_a_stroke_from_takes_guides_and_plays(tmp_path):
         for trace in (outcome.floating, outcome.guided, outcome.played)
     )
     assert played < 0.003 and guided < 0.004 and floating > 0.01
+    assert KDTree(outcome.guided.position).query(outcome.stroke[200:-200])[0].max() < 0.015
     assert outcome.guided.force.max() < 25 and 13 < outcome.release.force.max() < 25
     assert outcome.release.errors(outcome.stroke)[-1] > 0.12
 

@@ -9,8 +9,10 @@ from scipy.ndimage import gaussian_filter1d
 from poe_control.arrays import Array
 
 DOWN = np.diag([1.0, -1.0, -1.0])  # The tool's rotation.
+# So far out and so low, m, joints 1 and 3 never line up. There the elbow would swing quickly.
+_MIDDLE, _TABLE = 0.6, 0.1
 _STEP = 0.01  # s
-_REACHING, _WRITING = 1.3, 6.5  # s, at the usual pace.
+_REACHING, _WRITING = 1.3, 7.5  # s, at the usual pace.
 _ERROR_TIME = 0.6  # s. The σ of the Gaussian that smooths the hand's error.
 
 
@@ -22,10 +24,10 @@ class Plan(NamedTuple):
 
 
 def stroke(shares: Array) -> Array:
-    """A handwritten "ll", which crosses itself twice. `shares` run from 0 to 1."""
+    """Two loops, so that the stroke crosses itself twice. `shares` run from 0 to 1."""
     angle = 4 * np.pi * shares
-    x, y = 0.5 + 0.05 * np.cos(angle), 0.24 * (shares - 0.5) + 0.042 * np.sin(angle)
-    return np.column_stack((x, y, np.full(len(shares), 0.2)))
+    x, y = _MIDDLE + 0.065 * np.cos(angle), 0.32 * (shares - 0.5) + 0.07 * np.sin(angle)
+    return np.column_stack((x, y, np.full(len(shares), _TABLE)))
 
 
 def straight(start: Array, end: Array, seconds: float) -> Plan:
