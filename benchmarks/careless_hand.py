@@ -3,9 +3,10 @@
     python benchmarks/careless_hand.py [NAME...] [--data DIR] [--trials N] [--first-seed N]
 
 A NAME is a folder of DIR/motions or a kind of simulated motion, and the default is all of them.
-Each take of a folder is left out in turn. A simulated trial learns from four takes, and follows a
-fifth. It exits with 1 if the median error is over 4 mm, or if a trial needs over 25 N, ends over
-70 mm from its take's end, or has a fault. Pouring is judged by where it ends instead of its error.
+A folder's first takes are left out in turn, one a trial. A simulated trial learns from four takes,
+and follows a fifth. It exits with 1 if the median error is over 4 mm, or if a trial needs over
+25 N, ends over 70 mm from its take's end, or has a fault. For pouring, the error is the distance
+from the other takes' mean end, and its limit is their spread.
 """
 
 import argparse
@@ -22,7 +23,7 @@ def trials(name, options):
     """The robot, the takes, the one to leave out, their truth and the seed of each trial."""
     if name in held_out.FOLDERS:
         robot, takes = held_out.read_folder(options.data, name)
-        for index in range(len(takes)):
+        for index in range(min(len(takes), options.trials)):
             yield robot, takes, index, held_out.FOLDERS[name][1], options.first_seed + index
     else:
         robot = load_robot("panda")

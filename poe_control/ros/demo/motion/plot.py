@@ -3,7 +3,7 @@
 from matplotlib.figure import Figure
 
 from poe_control.files import atomic_writer
-from poe_control.ros.demo.motion.outcome import MotionOutcome
+from poe_control.ros.demo.motion.outcome import MotionOutcome, Trace
 
 _GUIDED, _FLOATING, _PLAYED = "#0072b2", "#d55e00", "#009e73"
 
@@ -12,7 +12,7 @@ def save_plot(outcome: MotionOutcome) -> None:
     figure = Figure(figsize=(12, 4.6), constrained_layout=True)
     grid = figure.subplots(2, 3, sharex=True, sharey="row", squeeze=False)
     above, front = grid[0], grid[1]
-    columns = {
+    columns: dict[str, list[tuple[Trace, str, str | None]]] = {
         f"{len(outcome.takes)} takes by a simulated hand": [
             (take, "0.3", None) for take in outcome.takes
         ],
