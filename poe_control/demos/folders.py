@@ -3,13 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from poe_control.demos import limits, names
 from poe_control.demos.formats.detection import SUFFIXES, is_bag
 from poe_control.demos.notes import note
-from poe_control.demos.recording import Recording, RecordingInSubfolder
+from poe_control.demos.recording import Recording
 from poe_control.demos.table import NoPosesError, NotJointsError
 from poe_control.errors import InputError
 
@@ -66,7 +67,7 @@ class _Search:
             self.passed["subfolders are read only where no recording lies."].append(subfolder)
         if depth:
             place = str(folder.relative_to(self._top))
-            return [RecordingInSubfolder(**vars(each), folder=place) for each in recordings]
+            return [replace(each, folder=place) for each in recordings]
         return recordings
 
     def _among(self, files: list[Path]) -> list[Recording]:

@@ -18,6 +18,7 @@ class Recording:
         times: (N,) seconds since the first pose, or None if the file does not say.
         lines: (N,). Where each pose is in the file, counted from 1.
         numbering: What `lines` counts: "line" in a text file, or else "sample".
+        folder: The subfolder that it was found in, if any. There, files often share their names.
     """
 
     source: str
@@ -25,6 +26,7 @@ class Recording:
     times: NDArray[np.float64] | None
     lines: NDArray[np.int64]
     numbering: str = "sample"
+    folder: str = ""
 
     @property
     def file(self) -> Path:
@@ -36,22 +38,9 @@ class Recording:
     @property
     def file_name(self) -> str:
         """With its subfolder, if it was found in one."""
-        return self.file.name
+        return str(PurePath(self.folder, self.file.name))
 
     def place(self, index: int) -> str:
         """How to name a pose to the user, such as "poses.csv, line 12"."""
-        return f"{PurePath(self.source).name}, {self.numbering} {self.lines[index]}"
-
-
-@dataclass(frozen=True)
-class RecordingInSubfolder(Recording):
-    """Its file's name alone may not tell it from the others."""
-
-    folder: str = ""
-
-    @property
-    def file_name(self) -> str:
-        return f"{self.folder}/{self.file.name}"
-
-    def place(self, index: int) -> str:
-        return f"{self.folder}/{super().place(index)}"
+        name = PurePath(self.folder, PurePath(self.source).name)
+        return f"{name}, {self.numbering} {self.lines[index]}"
