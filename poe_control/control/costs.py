@@ -16,7 +16,7 @@ from poe_control.control.playback import PlaybackCost, playback_expert
 from poe_control.control.quadratic import Cost, GaussianCost, Quadratic, WallCost
 from poe_control.guide import forms
 from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import lever, wide_sigma
+from poe_control.guide.holding import lever
 from poe_control.guide.transforms import Network, Pose, Spec, Stack
 from poe_control.guide.transforms import Rotation as RotationMatrix
 from poe_control.robot.robot import Robot
@@ -55,7 +55,7 @@ def centre(form: forms.Form) -> Array | None:
 
 def _cost(expert: Expert, robot: Robot, *, pull: bool) -> Cost:
     form = expert.distribution
-    wide = wide_sigma(expert.transform, robot, centre(form))
+    wide = expert.transform.wide_sigma(robot, centre(form))
     match form:
         case forms.Gaussian():
             return GaussianCost(form, wide, pull=pull)

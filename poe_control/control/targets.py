@@ -12,8 +12,8 @@ from poe_control.arrays import Array
 from poe_control.control.costs import centre
 from poe_control.control.transforms import evaluate
 from poe_control.errors import InputError, UnknownNameError
-from poe_control.guide import forms
 from poe_control.guide import transforms as spec
+from poe_control.guide.geometry.frames import nearest_rotation
 from poe_control.guide.guide import Expert
 from poe_control.robot.robot import Robot
 
@@ -81,7 +81,7 @@ class Target:
         if anchor.position is not None:
             self._point = anchor.position
         if anchor.rotation is not None:
-            self._rotation = _nearest_rotation(anchor.rotation)
+            self._rotation = Rotation.from_matrix(nearest_rotation(anchor.rotation))
         self._axis = anchor.axis or self._axis
 
     def request(self, position: ArrayLike, quaternion: ArrayLike | None, frame: str) -> None:
@@ -140,10 +140,7 @@ class Target:
 
 def _means(expert: Expert, robot: Robot, poses: Array) -> Iterator[tuple[spec.Placed, Array]]:
     """Each placed part of the expert's transform, with the mean of its values."""
-    form = expert.distribution
-    mean, first = centre(form), 0
-    if isinstance(form, forms.Path):
-        mean = np.append(form.positions[0], Rotation.from_rotvec(form.rotations[0]).as_matrix())
+    mean, first = centre(expert.distribution), 0
     for part in (
         expert.transform.of if isinstance(expert.transform, spec.Stack) else [expert.transform]
     ):
@@ -163,17 +160,7 @@ def _with_objects(transform: spec.Spec, objects: Iterator[Pose]) -> spec.Spec:
             object_position=tuple(position.tolist()),
             object_rotation=tuple(rotation.as_rotvec().tolist()),
         )
-    inner = getattr(transform, "of", None)
-    if isinstance(inner, list):
-        return msgspec.structs.replace(transform, of=[_with_objects(p, objects) for p in inner])
-    if inner is not None:
-        return msgspec.structs.replace(transform, of=_with_objects(inner, objects))
-    return transform
-
-
-def _nearest_rotation(matrix: Array) -> Rotation:
-    left, _, right = np.linalg.svd(matrix)
-    return Rotation.from_matrix(left * [1, 1, np.linalg.det(left @ right)] @ right)
+    return transform.with_inner([_with_objects(p, objects) for p in transform.inner().values()])
 
 
 def _least_turn(start: Array, end: Array) -> Rotation:

@@ -40,11 +40,6 @@ class Directions:
         return (self.rows.T * self.hold) @ self.rows
 
 
-def wide_sigma(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
-    """The held/free threshold of each value of y near `mean`. From this σ up, it is free."""
-    return transform.wide_sigma(robot, mean, robot.thresholds)
-
-
 def lever(transform: spec.Spec, robot: Robot, mean: ArrayLike | None = None) -> Array:
     """For each value of y, the metres that one unit of it counts as. It turns N into Nm."""
     return WIDE_LENGTH / transform.wide_sigma(robot, mean, _EQUALLY_FAR)

@@ -18,7 +18,6 @@ from poe_control.experts.algebra import apply, tensor
 from poe_control.experts.transforms.base import Linearised
 from poe_control.guide import forms
 from poe_control.guide.guide import Expert
-from poe_control.guide.holding import wide_sigma
 from poe_control.robot.robot import Robot
 
 # Where a path is too wide to be held, it still reaches only this many σ to each side.
@@ -52,7 +51,7 @@ def constraint_of(expert: Expert, robot: Robot) -> Constraint | None:
     form = expert.distribution
     if isinstance(form, forms.Path):
         return _Path(form, robot)
-    wide = wide_sigma(expert.transform, robot, centre(form))
+    wide = expert.transform.wide_sigma(robot, centre(form))
     match form:
         case forms.Gaussian():
             rows = _held_rows(form.covariance, wide)

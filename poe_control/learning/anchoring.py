@@ -13,7 +13,7 @@ import torch
 
 from poe_control.experts.densities import GaussianDensity
 from poe_control.experts.distributions.base import Parameter
-from poe_control.guide.holding import directions, wide_sigma
+from poe_control.guide.holding import directions
 from poe_control.guide.transforms import Joints
 from poe_control.learning.evidence import Evidence
 from poe_control.learning.independent import Fit
@@ -45,7 +45,7 @@ def _fixed(fit: Fit, evidence: Sequence[Evidence]) -> Fit:
     densities = [each.density for each in starts if isinstance(each.density, GaussianDensity)]
     if not densities or "mean" not in fit.of_family:
         return fit
-    wide = wide_sigma(starts[0].transform.export(), fit.space.robot, densities[0].mean.numpy())
+    wide = starts[0].transform.export().wide_sigma(fit.space.robot, densities[0].mean.numpy())
     if not directions(densities[0].covariance.numpy(), wide).hold.any():
         return fit
     mean, covariances = fit.of_family["mean"], dict(fit.covariances)

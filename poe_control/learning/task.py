@@ -187,7 +187,11 @@ def _with_stand_ins(transform: Any, unknowns: Unknowns, path: str, robot: Robot)
         raise InputError("a `network` cannot be inside another transform.")
     if not isinstance(transform, Spec):
         raise InputError(f"`of` needs a transform, such as Position(), not {transform!r}.")
-    fields = msgspec.structs.asdict(transform)
+    inner = [
+        _with_stand_ins(part, unknowns, f"{path}{key}.", robot)
+        for key, part in transform.inner().items()
+    ]
+    fields = msgspec.structs.asdict(transform.with_inner(inner))
     defaults = {each.name: each.default for each in msgspec.structs.fields(transform)}
     if fields.get("frame") == TOOL:
         fields["frame"] = robot.tool
@@ -205,13 +209,6 @@ def _with_stand_ins(transform: Any, unknowns: Unknowns, path: str, robot: Robot)
         stand_in = ZERO if defaults.get(key) is LEARN else defaults.get(key)
         starts[key] = stand_in if learned.start is None else learned.start
     fields |= {"parameters": starts} if isinstance(transform, Custom) and starts else starts
-
-    if isinstance(inner := fields.get("of"), list | tuple):
-        fields["of"] = [
-            _with_stand_ins(part, unknowns, f"{path}of.{i}.", robot) for i, part in enumerate(inner)
-        ]
-    elif "of" in fields:
-        fields["of"] = _with_stand_ins(inner, unknowns, f"{path}of.", robot)
     return convert(plain(fields), type(transform))
 
 

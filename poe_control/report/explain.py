@@ -9,9 +9,9 @@ from poe_control.files import PathLike
 from poe_control.guide import transforms as spec
 from poe_control.guide.fixtures import Take
 from poe_control.guide.forms import Gaussian
+from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.guide import Expert, Guide, Situation
-from poe_control.guide.holding import directions, wide_sigma
 from poe_control.guide.storage import load_guide
 from poe_control.guide.wording import amount, counted, listed, span, vector
 from poe_control.report.explanation import (
@@ -169,7 +169,7 @@ def _mean_error(expert: Expert, robot: Robot) -> list[str]:
     units = {coordinate.unit for coordinate in expert.transform.coordinates(robot)}
     if not (error and isinstance(form, Gaussian) and len(units) == 1 and (unit := units.pop())):
         return []
-    held = directions(form.covariance, wide_sigma(expert.transform, robot, form.mean)).hold.all()
+    held = Band.of(expert.transform, form, robot).rank == len(form.mean)
     return [f"mean known to ± {amount(max(error), unit)}"] if held else []
 
 

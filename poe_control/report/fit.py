@@ -8,11 +8,11 @@ from poe_control.arrays import Array
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Wall
+from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.shapes import Measure, Shape
 from poe_control.guide.geometry.sketch import nearest_to, poses_on
 from poe_control.guide.geometry.track import track
 from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import directions, wide_sigma
 from poe_control.guide.transforms import Matrix
 from poe_control.report.scene import thinned
 from poe_control.robot.robot import Robot
@@ -61,9 +61,8 @@ def _from_values(expert: Expert, poses: Matrix, robot: Robot) -> list[Measure]:
     values = evaluate(robot, transform, poses).value
     bands: list[tuple[float, float] | None] = [None] * values.shape[1]
     if isinstance(form, Gaussian):
-        wide = wide_sigma(transform, robot, form.mean)
         for i, variance in enumerate(np.diag(form.covariance)):
-            if directions([[variance]], wide[[i]]).hold.any():
+            if Band.of(transform, form, robot, slice(i, i + 1)).rank:
                 bands[i] = form.mean[i] - variance**0.5, form.mean[i] + variance**0.5
     elif isinstance(form, Wall):
         for i, (low, high) in enumerate(zip(form.lower, form.upper, strict=True)):

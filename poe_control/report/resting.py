@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from poe_control.arrays import Array
 from poe_control.errors import InputError
 from poe_control.guide.forms import Gaussian
+from poe_control.guide.geometry.band import Band
 from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import directions, wide_sigma
 from poe_control.robot.robot import Robot
 
 _MOST_POSES = 7
@@ -42,10 +42,7 @@ def at_rest(situation: Situation, robot: Robot) -> Situation:
 
 def _holds(expert: Expert, robot: Robot) -> bool:
     form = expert.distribution
-    if not isinstance(form, Gaussian):
-        return True
-    wide = wide_sigma(expert.transform, robot, form.mean)
-    return bool(directions(form.covariance, wide).hold.any())
+    return not isinstance(form, Gaussian) or Band.of(expert.transform, form, robot).rank > 0
 
 
 def _moved(
@@ -64,7 +61,7 @@ def _moved(
     parts: list[tuple[slice, Array]] = []  # Of each expert: its values in y, and its held rows.
     roots = []
     for expert, form in rivals:
-        wide = wide_sigma(expert.transform, robot, form.mean)
+        wide = expert.transform.wide_sigma(robot, form.mean)
         held = held_directions(form.covariance, wide, pull=False)
         start = parts[-1][0].stop if parts else 0
         parts.append((slice(start, start + len(wide)), held.rows[held.hold > 0]))

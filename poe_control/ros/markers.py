@@ -9,15 +9,8 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from poe_control.guide.geometry.sketch import (
-    Arrow,
-    Ball,
-    Figure,
-    Sheet,
-    Stroke,
-    sketch,
-    sketch_takes,
-)
+from poe_control.guide.geometry.figures import Arrow, Ball, Figure, Sheet, Stroke
+from poe_control.guide.geometry.sketch import sketch, sketch_takes
 from poe_control.guide.guide import Situation
 from poe_control.robot.robot import Robot
 from poe_control.ros import topics

@@ -8,7 +8,6 @@ from poe_control.control.law import collision_text
 from poe_control.control.loop import GuideLoop
 from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
-from poe_control.guide.holding import wide_sigma
 from poe_control.testing import scenes
 from poe_control.testing.chains import chain
 
@@ -79,7 +78,7 @@ def guides(robot):
     }
     for name, transform in transforms(robot).items():
         value = evaluate(robot, transform, robot.home).value
-        sigma = 0.1 * wide_sigma(transform, robot, value)
+        sigma = 0.1 * transform.wide_sigma(robot, value)
         experts[name] = [scenes.held(robot, transform, sigma)]
     return {name: scenes.guide_of(robot, *listed) for name, listed in experts.items()}
 

@@ -10,7 +10,6 @@ from poe_control import Axis, Expert, Gaussian, InputError, Joints, Position, lo
 from poe_control.control.targets import stated_orientation
 from poe_control.guide import forms
 from poe_control.guide import transforms as spec
-from poe_control.guide.holding import wide_sigma
 from poe_control.testing import law_cases, scenes, slsqp
 from poe_control.testing.chains import chain
 from poe_control.testing.paths import DOWN, fixture_guide, path_expert
@@ -48,7 +47,7 @@ def test_every_transform_is_brought_to_its_mean(robot):
         if name != "demo":
             found = project(guide, near_home(robot, 3, 0.03))
             error = scenes.evaluate(robot, expert.transform, found).value - expert.distribution.mean
-            wide = wide_sigma(expert.transform, robot, expert.distribution.mean)
+            wide = expert.transform.wide_sigma(robot, expert.distribution.mean)
             assert np.abs(error / wide).max() < 0.01, name
 
 

@@ -12,12 +12,13 @@ from scipy.spatial.transform import Rotation
 from poe_control import Guide, check, save_guide
 from poe_control.guide import transforms as spec
 from poe_control.guide.forms import Gaussian, Mixture, ProMP, Wall
+from poe_control.guide.geometry.figures import Ball, Sheet, Stroke
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.orientations import Direction
 from poe_control.guide.geometry.positions import Line, Plane, Point
-from poe_control.guide.geometry.sketch import Ball, Sheet, Stroke, sketch
+from poe_control.guide.geometry.sketch import sketch
 from poe_control.guide.guide import Expert, Situation, Training
-from poe_control.guide.holding import directions, lever, wide_sigma
+from poe_control.guide.holding import directions, lever
 from poe_control.report.explain import explain
 from poe_control.testing.chains import chain
 
@@ -148,7 +149,7 @@ def test_each_kind_of_expert_is_put_in_words_and_drawn(panda, words):
 @given(st.lists(st.floats(0.0005, 0.1), min_size=3, max_size=3), st.integers(0, 1000))
 def test_what_is_called_free_has_no_spring_and_the_rest_has_one(panda, sigma, seed):
     form = gaussian([0.5, 0, 0.3], sigma, Rotation.random(random_state=seed).as_matrix())
-    precision = directions(form.covariance, wide_sigma(POSITION, panda)).precision
+    precision = directions(form.covariance, POSITION.wide_sigma(panda)).precision
     match shapes_of(panda, expert(POSITION, form)):
         case []:
             assert not precision.any()

@@ -7,7 +7,8 @@ import pytest
 
 from poe_control import explain
 from poe_control.guide.forms import Hinge
-from poe_control.guide.geometry.sketch import Sheet, sketch, sketch_takes
+from poe_control.guide.geometry.figures import Sheet
+from poe_control.guide.geometry.sketch import sketch, sketch_takes
 from poe_control.testing.paths import FREE, fixture_guide, path_expert, stroke_guide
 from poe_control.testing.scenes import distance_to
 from poe_control.testing.showing import Hand

@@ -13,7 +13,6 @@ from poe_control.errors import InputError, UnknownNameError
 from poe_control.experts.algebra import tensor
 from poe_control.experts.densities import Density
 from poe_control.experts.transforms.base import Transform
-from poe_control.guide.holding import wide_sigma
 from poe_control.robot.robot import Robot
 
 # No σ is learned below this share of the held/free threshold: 0.25 mm, or 0.15° of orientation.
@@ -76,7 +75,7 @@ class Space:
     def wide(self, values: Sequence[Tensor]) -> Tensor:
         """The held/free threshold of each value of y, near these values: its natural unit."""
         mean = torch.cat(list(values)).mean(0).numpy()
-        return tensor(wide_sigma(self.transform.spec, self.robot, mean))
+        return tensor(self.transform.spec.wide_sigma(self.robot, mean))
 
     def given(self, name: str, value: Choice) -> Tensor:
         return given(name, value, self.size, self.situations)

@@ -53,10 +53,6 @@ def build_transform(spec: specs.Spec, custom: CustomFunctions | None = None) -> 
                 f"with custom={{{spec.name!r}: function}}."
             )
         return Custom(spec, custom[spec.name])
-    inner = getattr(spec, "of", [])
-    parts = (
-        {f"of.{i}": p for i, p in enumerate(inner)} if isinstance(inner, list) else {"of": inner}
-    )
-    built = {path: build_transform(part, custom) for path, part in parts.items()}
+    built = {path: build_transform(part, custom) for path, part in spec.inner().items()}
     plain = Placed if isinstance(spec, specs.Placed) else Transform
     return _CLASSES.get(spec.type, plain)(spec, built)

@@ -9,10 +9,9 @@ import torch
 from torch import Tensor
 
 from poe_control.experts.algebra import tensor
-from poe_control.guide.transforms import Spec
+from poe_control.guide.transforms.base import S
 from poe_control.robot.kinematics import Arm
 
-S = TypeVar("S", bound=Spec)
 T = TypeVar("T", bound="Transform[Any]")
 
 
@@ -96,10 +95,8 @@ class Transform(Generic[S]):
 
     def export(self) -> S:
         """The spec with the present values of the parameters."""
-        fields = self._write_parameters()
-        if parts := [part.export() for part in self.inner.values()]:
-            fields["of"] = parts[0] if "of" in self.inner else parts
-        return msgspec.structs.replace(self.spec, **fields)
+        spec = self.spec.with_inner([part.export() for part in self.inner.values()])
+        return msgspec.structs.replace(spec, **self._write_parameters())
 
     def _read_parameters(self) -> dict[str, Tensor]:
         return {name: tensor(getattr(self.spec, name)) for name in self.spec.LEARNABLE}

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from poe_control.arrays import Array
+from poe_control.guide.forms import Gaussian
 from poe_control.guide.holding import directions
+from poe_control.guide.transforms import Spec
+from poe_control.robot.robot import Robot
 
 _LOOSE = 0.5  # The share of its spring below which a direction is called loosely held.
 
@@ -24,10 +27,18 @@ class Band:
     hold: Array
 
     @classmethod
-    def of(cls, mean: Array, covariance: Array, wide: Array) -> "Band":
-        found = directions(covariance, wide)
+    def of(
+        cls, transform: Spec, gaussian: Gaussian, robot: Robot, values: slice = slice(None)
+    ) -> "Band":
+        """Of all of y, or of some of its `values` by themselves."""
+        wide = transform.wide_sigma(robot, gaussian.mean)[values]
+        found = directions(np.array(gaussian.covariance)[values, values], wide)
         held = found.hold > 0
-        return cls(mean, found.rows[held], found.hold[held])
+        return cls(np.array(gaussian.mean[values]), found.rows[held], found.hold[held])
+
+    @property
+    def rank(self) -> int:
+        return len(self.rows)
 
     @property
     def loose(self) -> bool:

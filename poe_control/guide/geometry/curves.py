@@ -79,7 +79,7 @@ def network_shape(
     network: spec.Network, gaussian: Gaussian, band: Band, view: View
 ) -> PositionShape:
     """A network over a position straightens a path or a surface. This bends it back."""
-    axes = band.principal()[1][len(band.rows) :]
+    axes = band.principal()[1][band.rank :]
     spans = axes * 2 * np.sqrt(np.einsum("ij,jk,ik->i", axes, gaussian.covariance, axes))[:, None]
     grid = band.centre
     for span in spans:

@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from poe_control.guide import transforms as spec
-from poe_control.guide.forms import Gaussian, Mixture, Path, ProMP, Wall
+from poe_control.guide.forms import Form, Gaussian, Mixture, Path, ProMP, Wall
 from poe_control.guide.geometry import curves
 from poe_control.guide.geometry.band import Band
 from poe_control.guide.geometry.frames import View
@@ -15,12 +15,10 @@ from poe_control.guide.geometry.paths import path_shapes
 from poe_control.guide.geometry.positions import intersected, position_shape
 from poe_control.guide.geometry.shapes import Shape
 from poe_control.guide.geometry.values import Choice, Quantity, Relation, limits
-from poe_control.guide.guide import Expert, Situation
-from poe_control.guide.holding import wide_sigma
+from poe_control.guide.guide import Situation
 from poe_control.robot.robot import Robot
 
 _POSITIONS = (spec.Position, spec.CentreOfMass)
-_Form = Gaussian | Wall | Mixture | ProMP
 
 
 def find_shapes(situation: Situation, robot: Robot) -> list[Shape]:
@@ -29,25 +27,20 @@ def find_shapes(situation: Situation, robot: Robot) -> list[Shape]:
     together: dict[tuple[int, str | None], list[Shape]] = {}
     for expert in sorted(situation.experts, key=lambda expert: expert.priority):
         level = together.setdefault((expert.priority, fixture.get(expert.name)), [])
-        level += _expert_shapes(expert, robot)
+        level += _shapes(expert.name, expert.transform, expert.distribution, robot)
     return [shape for level in together.values() for shape in intersected(level)]
 
 
-def _expert_shapes(expert: Expert, robot: Robot) -> list[Shape]:
-    name, transform, form = expert.name, expert.transform, expert.distribution
+def _shapes(name: str, transform: spec.Spec, form: Form, robot: Robot) -> list[Shape]:
     if isinstance(form, Path):
-        return path_shapes(form, wide_sigma(transform, robot), View.of(name, transform))
-    return _shapes(name, transform, form, robot)
-
-
-def _shapes(name: str, transform: spec.Spec, form: _Form, robot: Robot) -> list[Shape]:
+        return path_shapes(form, transform.wide_sigma(robot), View.of(name, transform))
     if isinstance(transform, spec.Projection):
         return _shapes(name, transform.of, form, robot)
     if parts := list(_parts(transform, robot)):
         shapes = [s for part, at in parts for s in _shapes(name, part, _marginal(form, at), robot)]
         if isinstance(form, Gaussian):
-            apart = sum(_rank(part, _marginal_gaussian(form, at), robot) for part, at in parts)
-            if (tied := _rank(transform, form, robot) - apart) > 0:
+            apart = sum(Band.of(transform, form, robot, at).rank for _, at in parts)
+            if (tied := Band.of(transform, form, robot).rank - apart) > 0:
                 shapes.append(Relation(expert=name, name=transform.describe(robot), count=tied))
         return shapes
     match form:
@@ -78,7 +71,7 @@ def _marginal_gaussian(gaussian: Gaussian, at: slice) -> Gaussian:
     return Gaussian(mean=gaussian.mean[at], covariance=[r[at] for r in gaussian.covariance[at]])
 
 
-def _marginal(form: _Form, at: slice) -> _Form:
+def _marginal(form: Gaussian | Wall | Mixture | ProMP, at: slice) -> Form:
     match form:
         case Gaussian():
             return _marginal_gaussian(form, at)
@@ -99,19 +92,10 @@ def _marginal(form: _Form, at: slice) -> _Form:
     )
 
 
-def _band(transform: spec.Spec, gaussian: Gaussian, robot: Robot) -> Band:
-    mean = np.array(gaussian.mean)
-    return Band.of(mean, np.array(gaussian.covariance), wide_sigma(transform, robot, mean))
-
-
-def _rank(transform: spec.Spec, gaussian: Gaussian, robot: Robot) -> int:
-    return len(_band(transform, gaussian, robot).rows)
-
-
 def _gaussian_shapes(
     name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robot
 ) -> list[Shape]:
-    band, inner = _band(transform, gaussian, robot), transform
+    band, inner = Band.of(transform, gaussian, robot), transform
     while isinstance(inner, spec.Linear):
         band, inner = band.before(np.array(inner.matrix)), inner.of
     if not band.rows.any():
@@ -127,29 +111,27 @@ def _gaussian_shapes(
         case spec.Network(of=spec.Position() | spec.CentreOfMass()) if inner is transform:
             return [curves.network_shape(inner, gaussian, band, View.of(name, inner.of))]
         case spec.Network():
-            return [Relation(expert=name, name=inner.describe(robot), count=len(band.rows))]
+            return [Relation(expert=name, name=inner.describe(robot), count=band.rank)]
     return _quantities(name, transform, gaussian, robot)
 
 
 def _quantities(name: str, transform: spec.Spec, gaussian: Gaussian, robot: Robot) -> list[Shape]:
     """The values of y that are held each by itself, then whatever ties the others together."""
-    mean, covariance = np.array(gaussian.mean), np.array(gaussian.covariance)
-    wide = wide_sigma(transform, robot, mean)
     shapes: list[Shape] = []
     for i, coordinate in enumerate(transform.coordinates(robot)):
-        band = Band.of(mean[[i]], covariance[[i]][:, [i]], wide[[i]])
-        if len(band.rows):
+        band = Band.of(transform, gaussian, robot, slice(i, i + 1))
+        if band.rank:
             shapes.append(
                 Quantity(
                     expert=name,
                     name=coordinate.name,
                     unit=coordinate.unit,
-                    value=float(mean[i]),
-                    sigma=float(np.sqrt(covariance[i, i])),
+                    value=float(gaussian.mean[i]),
+                    sigma=float(np.sqrt(gaussian.covariance[i][i])),
                     loose=band.loose,
                 )
             )
-    if (tied := _rank(transform, gaussian, robot) - len(shapes)) > 0:
+    if (tied := Band.of(transform, gaussian, robot).rank - len(shapes)) > 0:
         shapes.append(Relation(expert=name, name=transform.describe(robot), count=tied))
     return shapes
 
@@ -164,7 +146,7 @@ def _mixture_shapes(name: str, transform: spec.Spec, mixture: Mixture, robot: Ro
         return [msgspec.structs.replace(shape, lets_go=lets_go) for shape in options[tightest]]
     if isinstance(transform, _POSITIONS):
         curve = curves.mixture_curve(mixture.components, View.of(name, transform), robot)
-        thin = np.median([_rank(transform, each, robot) for each in mixture.components]) >= 2
+        thin = np.median([Band.of(transform, c, robot).rank for c in mixture.components]) >= 2
         if curve and thin:
             return [curve]
     weights = [weight / sum(mixture.weights) for weight in mixture.weights]

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from poe_control.guide.geometry.figures import Arrow, Ball, Figure, Sheet, Stroke, corners
+from poe_control.guide.geometry.figures import Figure, Stroke, corners
 from poe_control.guide.geometry.finding import find_shapes
 from poe_control.guide.geometry.positions import PositionShape
 from poe_control.guide.geometry.shapes import Shape
@@ -15,8 +15,6 @@ from poe_control.guide.geometry.values import Choice, Quantity, Relation
 from poe_control.guide.guide import Situation
 from poe_control.guide.transforms import Matrix
 from poe_control.robot.robot import Robot
-
-__all__ = ["Arrow", "Ball", "Figure", "Sheet", "Stroke", "marked", "sketch", "sketch_takes"]
 
 _MOST_POSES = 100
 _MOST_CORNERS = 1500  # Of all takes together.

@@ -1,14 +1,13 @@
 """What every transform y(q) has."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar
 
 import msgspec
 import numpy as np
 from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
-from poe_control.guide.parameters import LEARN
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
 
@@ -19,6 +18,7 @@ Vector3 = tuple[float, float, float]
 Matrix = list[list[float]]
 Unit = Literal["m", "rad", ""]
 Parameters = Mapping[str, "Tensor"]
+S = TypeVar("S", bound="Spec")
 
 ZERO: Vector3 = (0.0, 0.0, 0.0)
 TOOL = ""  # As a task's `frame`: the robot's tool centre point.
@@ -62,9 +62,11 @@ class Spec(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
         """The σ from which y is left free near `mean`, in y's units: one, or one for each value."""
         return getattr(thresholds, self.THRESHOLD)
 
-    def wide_sigma(self, robot: Robot, mean: ArrayLike | None, thresholds: Thresholds) -> Array:
-        """`threshold` for each value of y. No `mean` stands for zero."""
-        size = self.size(robot)
+    def wide_sigma(
+        self, robot: Robot, mean: ArrayLike | None = None, thresholds: Thresholds | None = None
+    ) -> Array:
+        """`threshold` for each value of y: by default near zero, with the robot's thresholds."""
+        size, thresholds = self.size(robot), thresholds or robot.thresholds
         centre = np.zeros(size) if mean is None else np.asarray(mean, dtype=float)
         return np.maximum(np.broadcast_to(self.threshold(robot, centre, thresholds), size), 1e-12)
 
@@ -85,14 +87,19 @@ class Spec(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True
         """
         raise NotImplementedError
 
+    def inner(self) -> dict[str, "Spec"]:
+        """The transforms directly inside it, by their paths: `of`, or `of.0`, `of.1` and so on."""
+        of: Any = getattr(self, "of", [])
+        several = isinstance(of, list | tuple)
+        return {f"of.{i}": part for i, part in enumerate(of)} if several else {"of": of}
+
+    def with_inner(self: S, parts: Sequence["Spec"]) -> S:
+        """A copy with these in place of those of `inner`."""
+        of = parts[0] if "of" in self.inner() else list(parts)
+        return msgspec.structs.replace(self, of=of) if parts else self
+
     def parts(self) -> Iterator["Spec"]:
         """This transform, then those inside it, depth first."""
         yield self
-        inner = getattr(self, "of", [])
-        for part in inner if isinstance(inner, list) else [inner]:
+        for part in self.inner().values():
             yield from part.parts()
-
-    def _require_given(self) -> None:
-        for name in self.LEARNABLE:
-            if getattr(self, name) is LEARN:
-                raise ValueError(f"`{name}` needs a value")

@@ -11,12 +11,7 @@ from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
 from poe_control.guide.transforms import placed  # noqa: F401  (for TRANSFORMS)
-from poe_control.guide.transforms.base import (
-    Coordinate,
-    Matrix,
-    Spec,
-    check_shape,
-)
+from poe_control.guide.transforms.base import Coordinate, Matrix, Spec, check_shape
 from poe_control.guide.transforms.whole_arm import Joints
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
@@ -59,6 +54,18 @@ class Stack(Spec, frozen=True, kw_only=True, tag="stack"):
         return [each for part in self.of for each in part.coordinates(robot)]
 
 
+class _Warp(Spec, frozen=True, kw_only=True):
+    """It measures what `of` does, and in its units."""
+
+    of: Transform
+
+    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
+        return np.mean(self.of.wide_sigma(robot, None, thresholds))
+
+    def describe(self, robot: Robot) -> str:
+        return self.of.describe(robot)
+
+
 class Coupling(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """One invertible layer, which changes the entries of x where `keep` is 0.
 
@@ -72,10 +79,9 @@ class Coupling(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     b2: list[float]
 
 
-class Network(Spec, frozen=True, kw_only=True, tag="network"):
+class Network(_Warp, frozen=True, kw_only=True, tag="network"):
     """y = scale · layers(matrix · (of(q) − shift)): an invertible network."""
 
-    of: Transform
     shift: list[float]
     matrix: Matrix
     layers: list[Coupling]
@@ -92,29 +98,16 @@ class Network(Spec, frozen=True, kw_only=True, tag="network"):
             check_shape("b2", layer.b2, 2 * d)
         return d
 
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return np.mean(self.of.wide_sigma(robot, None, thresholds))
 
-    def describe(self, robot: Robot) -> str:
-        return self.of.describe(robot)
-
-
-class Projection(Spec, frozen=True, kw_only=True, tag="projection"):
+class Projection(_Warp, frozen=True, kw_only=True, tag="projection"):
     """y = of(Pᴺ(q)), where P(q) = q + J⁺(target − of(q)) and N is `steps`. For sampling only."""
 
-    of: Transform
     target: list[float]
     steps: Annotated[int, msgspec.Meta(ge=1, le=20)] = 3
 
     def size(self, robot: Robot) -> int:
         check_shape("target", self.target, self.of.size(robot))
         return len(self.target)
-
-    def threshold(self, robot: Robot, mean: Array, thresholds: Thresholds) -> ArrayLike:
-        return np.mean(self.of.wide_sigma(robot, None, thresholds))
-
-    def describe(self, robot: Robot) -> str:
-        return self.of.describe(robot)
 
     def coordinates(self, robot: Robot) -> list[Coordinate]:
         return self.of.coordinates(robot)

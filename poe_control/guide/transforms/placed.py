@@ -58,7 +58,9 @@ class Placed(Spec, frozen=True, kw_only=True):
     object_rotation: Vector3 = ZERO
 
     def size(self, robot: Robot) -> int:
-        self._require_given()
+        for name in self.LEARNABLE:
+            if getattr(self, name) is LEARN:
+                raise ValueError(f"`{name}` needs a value")
         robot.check_link(self.frame)
         if self.relative_to is not None:
             robot.check_link(self.relative_to)

@@ -4,7 +4,6 @@ import numpy as np
 from scipy.special import fdtri
 
 from poe_control.arrays import Array
-from poe_control.guide.holding import wide_sigma
 from poe_control.guide.transforms import Joints
 from poe_control.robot.robot import Robot
 
@@ -19,7 +18,7 @@ def least_sigma(robot: Robot, situations: list[Array]) -> Array:
     Holding them would pin the tool in the middle. So a joint that moved in step with the others
     gets a σ that is wide, however little it moved.
     """
-    wide = wide_sigma(Joints(), robot)
+    wide = Joints().wide_sigma(robot)
     q = np.concatenate([poses - poses.mean(0) for poses in situations])
     spread = q.std(0) / wide
     # Training may narrow a σ, so joints that moved somewhat more than wide need this too.
@@ -29,7 +28,7 @@ def least_sigma(robot: Robot, situations: list[Array]) -> Array:
 
 def holds_a_joint(robot: Robot, situations: list[Array]) -> bool:
     q = np.concatenate([poses - poses.mean(0) for poses in situations])
-    return bool((q.std(0) < wide_sigma(Joints(), robot)).any())
+    return bool((q.std(0) < Joints().wide_sigma(robot)).any())
 
 
 def _in_step(q: Array, joint: int) -> bool:

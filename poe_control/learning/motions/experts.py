@@ -12,7 +12,6 @@ from poe_control.guide.geometry.frames import across, nearest_rotation, rotation
 from poe_control.guide.geometry.positions import Circle, Line
 from poe_control.guide.geometry.shapes import gaussian
 from poe_control.guide.guide import Expert
-from poe_control.guide.holding import wide_sigma
 from poe_control.learning.motions import spread
 from poe_control.learning.motions.alignment import LEAST_ANGLE, LEAST_LENGTH, turn_vectors
 from poe_control.learning.motions.choice import ChosenPath
@@ -47,7 +46,7 @@ def constraint_expert(takes: Takes, found: Candidate, typical: ToolPoses) -> Exp
 
 def free_posture(q: Array, robot: Robot) -> Expert:
     """Samples take the postures that were shown. No joint is held: friction keeps joints still."""
-    sigma = np.maximum(2 * q.std(0), _FREE * wide_sigma(spec.Joints(), robot))
+    sigma = np.maximum(2 * q.std(0), _FREE * spec.Joints().wide_sigma(robot))
     return Expert(spec.Joints(), gaussian(q.mean(0), np.diag(sigma**2)), "posture")
 
 

@@ -10,7 +10,7 @@ import viser
 from numpy.typing import ArrayLike, NDArray
 
 from poe_control.arrays import Array
-from poe_control.guide.geometry.sketch import Arrow, Ball, Figure, Sheet, Stroke
+from poe_control.guide.geometry.figures import Arrow, Ball, Figure, Sheet, Stroke
 from poe_control.robot.robot import Robot
 from poe_control.ros.folder import Entry
 from poe_control.ros.links import Links

@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from poe_control.files import atomic_writer
-from poe_control.guide.geometry.sketch import Ball, Sheet, sketch
+from poe_control.guide.geometry.figures import Ball, Sheet
+from poe_control.guide.geometry.sketch import sketch
 from poe_control.ros.demo.poses.outcome import Outcome
 
 _GUIDED, _FLOATING, _LEARNED = "#0072b2", "#d55e00", "#009e73"
