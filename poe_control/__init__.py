@@ -5,39 +5,25 @@ the guide node never loads torch.
 """
 
 import importlib
+from types import ModuleType
 from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "Axis": "guide.transforms",
     "Bingham": "experts.distributions",
-    "CentreOfMass": "guide.transforms",
-    "Custom": "guide.transforms",
-    "Distances": "guide.transforms",
     "Expert": "guide.guide",
     "Gaussian": "experts.distributions",
     "Guide": "guide.guide",
     "InputError": "errors",
     "InvertibleNetwork": "learning.network",
-    "Joints": "guide.transforms",
     "LEARN": "guide.parameters",
     "LawSettings": "control.settings",
-    "Linear": "guide.transforms",
-    "LogDistance": "guide.transforms",
     "LqtSettings": "control.settings",
-    "Manipulability": "guide.transforms",
     "MatrixNormal": "experts.distributions",
-    "Orientation": "guide.transforms",
-    "Pointing": "guide.transforms",
-    "Pose": "guide.transforms",
-    "Position": "guide.transforms",
     "ProMP": "experts.distributions",
-    "Projection": "guide.transforms",
     "Robot": "robot.robot",
-    "Rotation": "guide.transforms",
     "Settings": "control.settings",
-    "Stack": "guide.transforms",
     "Thresholds": "robot.thresholds",
     "UniGauss": "experts.distributions",
     "Wall": "experts.distributions",
@@ -71,8 +57,8 @@ _HOMES = {
 }
 # Inside the package, these names are those of what a guide stores.
 _INNER_NAMES = {"Gaussian": "GaussianFamily", "ProMP": "ProMPFamily", "Wall": "WallFamily"}
-
-__all__ = list(_HOMES)
+# These list their own public names, in `__all__`.
+_TRANSFORMS = "guide.transforms.composite", "guide.transforms.placed", "guide.transforms.whole_arm"
 
 
 if TYPE_CHECKING:  # The same again, for editors and type checkers.
@@ -94,21 +80,9 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
     from poe_control.guide.parameters import learned as learned
     from poe_control.guide.storage import load_guide as load_guide
     from poe_control.guide.storage import save_guide as save_guide
-    from poe_control.guide.transforms import Axis as Axis
-    from poe_control.guide.transforms import CentreOfMass as CentreOfMass
-    from poe_control.guide.transforms import Custom as Custom
-    from poe_control.guide.transforms import Distances as Distances
-    from poe_control.guide.transforms import Joints as Joints
-    from poe_control.guide.transforms import Linear as Linear
-    from poe_control.guide.transforms import LogDistance as LogDistance
-    from poe_control.guide.transforms import Manipulability as Manipulability
-    from poe_control.guide.transforms import Orientation as Orientation
-    from poe_control.guide.transforms import Pointing as Pointing
-    from poe_control.guide.transforms import Pose as Pose
-    from poe_control.guide.transforms import Position as Position
-    from poe_control.guide.transforms import Projection as Projection
-    from poe_control.guide.transforms import Rotation as Rotation
-    from poe_control.guide.transforms import Stack as Stack
+    from poe_control.guide.transforms.composite import *  # noqa: F403
+    from poe_control.guide.transforms.placed import *  # noqa: F403
+    from poe_control.guide.transforms.whole_arm import *  # noqa: F403
     from poe_control.inference.approximation import approximate as approximate
     from poe_control.inference.coverage import cover as cover
     from poe_control.inference.density import log_density as log_density
@@ -139,11 +113,24 @@ if TYPE_CHECKING:  # The same again, for editors and type checkers.
 else:
 
     def __getattr__(name: str) -> object:
-        if name not in _HOMES:
-            raise AttributeError(f"poe_control has no {name!r}. It has: {', '.join(_HOMES)}")
-        home = importlib.import_module(f"{__name__}.{_HOMES[name]}")
-        return getattr(home, _INNER_NAMES.get(name, name))
+        if name == "__all__":
+            return __dir__()
+        # Python also asks here for a submodule before it imports it. That must load nothing.
+        homes = _homes() if name[:1].isupper() and name not in _HOMES else _HOMES
+        if name not in homes:
+            raise AttributeError(
+                f"poe_control has no {name!r}. It has the transforms, and: {', '.join(_HOMES)}"
+            )
+        return getattr(_load(homes[name]), _INNER_NAMES.get(name, name))
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return sorted(_homes())
+
+
+def _homes() -> dict[str, str]:
+    return _HOMES | {name: home for home in _TRANSFORMS for name in _load(home).__all__}
+
+
+def _load(home: str) -> ModuleType:
+    return importlib.import_module(f"{__name__}.{home}")

@@ -23,11 +23,16 @@ def test_type_checkers_see_the_names_that_programs_get():
     for node in block.body:
         if isinstance(node, ast.ImportFrom):
             module = importlib.import_module(node.module)
-            declared |= {name.asname: getattr(module, name.name) for name in node.names}
+            for name in node.names:
+                pairs = [(name.asname, name.name)]
+                if name.name == "*":
+                    pairs = [(each, each) for each in module.__all__]
+                declared |= {public: getattr(module, own) for public, own in pairs}
         else:
             declared[node.targets[0].id] = getattr(declared["_families"], node.value.attr)
     del declared["_families"]
     assert declared == {name: getattr(poe_control, name) for name in dir(poe_control)}
+    assert poe_control.__all__ == dir(poe_control)
 
 
 def test_all_that_a_task_file_can_name_is_a_public_class():

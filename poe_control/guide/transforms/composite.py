@@ -16,6 +16,8 @@ from poe_control.guide.transforms.whole_arm import Joints
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
 
+__all__ = ["Linear", "Projection", "Stack"]
+
 
 class Linear(Spec, frozen=True, kw_only=True, tag="linear"):
     """y = matrix · of(q)."""

@@ -8,16 +8,12 @@ from numpy.typing import ArrayLike
 
 from poe_control.arrays import Array
 from poe_control.guide.parameters import LEARN, LearnedByDefault
-from poe_control.guide.transforms.base import (
-    TOOL,
-    ZERO,
-    Coordinate,
-    Spec,
-    Vector3,
-)
+from poe_control.guide.transforms.base import TOOL, ZERO, Coordinate, Spec, Vector3
 from poe_control.robot.names import body_name, point_name
 from poe_control.robot.robot import Robot
 from poe_control.robot.thresholds import Thresholds
+
+__all__ = ["Axis", "LogDistance", "Orientation", "Pointing", "Pose", "Position", "Rotation"]
 
 _IDENTITY: Any = LearnedByDefault(ZERO)
 

@@ -22,6 +22,8 @@ from poe_control.robot.robot import Robot
 from poe_control.robot.structure import turning
 from poe_control.robot.thresholds import Thresholds
 
+__all__ = ["CentreOfMass", "Custom", "Distances", "Joints", "Manipulability"]
+
 _WIDE_RATIO = 0.3  # Manipulability has no unit, so its threshold is a relative change.
 _MEASURES = {
     "volume": "manipulability",
