@@ -7,6 +7,8 @@
 
 #pragma once
 
+#include <dlfcn.h>
+
 #include <algorithm>
 #include <gz/sim/Model.hh>
 #include <gz/sim/System.hh>
@@ -23,6 +25,9 @@ class Brakes : public gz::sim::System,
   void Configure(const gz::sim::Entity& model, const std::shared_ptr<const sdf::Element>&,
                  gz::sim::EntityComponentManager& entities, gz::sim::EventManager&) override {
     joints_ = gz::sim::Model(model).Joints(entities);
+    // At a reset, gz_ros2_control 1.2.7 unloads its hardware's library before it destroys the
+    // hardware, and crashes. Keep the library loaded.
+    dlopen("libgz_hardware_plugins.so", RTLD_LAZY | RTLD_NOLOAD | RTLD_NODELETE);
   }
 
   void PreUpdate(const gz::sim::UpdateInfo&, gz::sim::EntityComponentManager& entities) override {

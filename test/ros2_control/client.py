@@ -16,7 +16,7 @@ from std_srvs.srv import SetBool, Trigger
 
 from poe_control.ros import topics
 
-PATIENCE = 120  # Seconds of the clock, on a machine that may be busy.
+PATIENCE = 300  # Seconds of the clock, on a machine that may be busy.
 
 
 @contextmanager

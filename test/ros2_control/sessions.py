@@ -73,7 +73,7 @@ def gazebo_demo():
 
 
 def gazebo_with_a_tool():
-    """An FR3 in a namespace. Its controller is deactivated, and then its world is reset."""
+    """An FR3 in a namespace. Its controller is deactivated at the end."""
     Path("arm.yaml").write_text(yaml.safe_dump({"base": "fr3", "end_effector": TOOL}))
     robot = load_robot("arm.yaml")
     save_guide(level_plane(robot), "guide.json")
@@ -81,7 +81,6 @@ def gazebo_with_a_tool():
     arguments = ("gui:=false", "robot:=arm.yaml", "namespace:=left", "guide:=guide.json")
     with launched("gazebo.launch.py", *arguments) as launch:
         floating(hand, launch)
-        start = hand.path[0]
         measured = {"drift": farthest(hand.moves(5))}
         hand.until(hand.publisher.get_subscription_count)
         measured |= on_the_guide(hand)
@@ -96,14 +95,25 @@ def gazebo_with_a_tool():
         hand.node.destroy_subscription(subscription)
         recover(hand)
         measured["falls_while_inactive"] = np.linalg.norm(hand.path[-1] - before)
+    return measured
 
+
+def gazebo_reset():
+    robot = load_robot("panda")
+    save_guide(level_plane(robot), "guide.json")
+    hand = Hand(robot)
+    with launched("gazebo.launch.py", "gui:=false", "guide:=guide.json") as launch:
+        floating(hand, launch)
+        hand.until(hand.publisher.get_subscription_count)
+        measured = {"pushed": farthest(hand.moves(0.5, force=(0, 3, 0)))}
         types = ("--reqtype", "gz.msgs.WorldControl", "--reptype", "gz.msgs.Boolean")
         request = ("--timeout", "20000", "--req", "reset: {all: true}")
-        last = hand.now
         subprocess.run(["gz", "service", "-s", "/world/poe_control/control", *types, *request])
-        hand.until(lambda: hand.now < last and hand.diagnostics["mode"] == "floating")
+        hand.until(lambda: "is active" not in hand.reports["arm"])
         hand.until(lambda: "is active" in hand.reports["arm"])
-        measured["off_home_after_reset"] = np.linalg.norm(hand.path[-1] - start)
+        states = len(hand.path)
+        hand.until(lambda: len(hand.path) > states + 20)
+        measured["off_home_after_reset"] = np.linalg.norm(hand.path[-1] - hand.path[0])
         measured["sinks_after_reset"] = sinks(hand)
     return measured
 

@@ -38,7 +38,7 @@ def test_one_command_teaches_a_guide_in_gazebo(need, session):
     assert_clean_exit(measured)
 
 
-def test_a_tool_deactivation_and_a_reset_in_gazebo(need, session):
+def test_a_tool_and_a_deactivation_in_gazebo(need, session):
     need(*GAZEBO)
     measured = session("gazebo_with_a_tool")
     assert measured["drift"] < 0.005
@@ -47,6 +47,13 @@ def test_a_tool_deactivation_and_a_reset_in_gazebo(need, session):
     assert measured["moves_under_push"] < 0.010
     assert measured["slides"] > 0.05
     assert measured["falls_while_inactive"] < 0.02
+
+
+def test_the_controller_comes_back_after_gazebo_is_reset(need, session):
+    need(*GAZEBO)
+    measured = session("gazebo_reset")
+    assert "The world was reset" in measured["log"]
+    assert measured["pushed"] > 0.02
     assert measured["off_home_after_reset"] < 0.005
     assert 0.001 < measured["sinks_after_reset"] < 0.010
 

@@ -89,6 +89,7 @@ def guide_actions(
         nodes=list(nodes),
         driver=driver or DriverPlan(),
         started_file=str(started),
+        restart=use_sim_time,
         parameters=parameters,
     )
     plan_file = scratch_file("plan.json", msgspec.json.encode(plan).decode())

@@ -19,7 +19,7 @@ from poe_control.ros.bringup.arm import Arm, RobotRefusedError
 from poe_control.ros.bringup.calls import Calls
 from poe_control.ros.bringup.plan import CONTROLLER, StartPlan
 from poe_control.ros.client import Client
-from poe_control.ros.running import ros_running
+from poe_control.ros.running import attempt, ros_running
 
 _REMINDER_SECONDS = 10.0
 _SILENT_SECONDS = 2.0  # The controller reports ten times a second, also while a simulator pauses.
@@ -56,6 +56,19 @@ class ArmNode(Client):
             except RobotRefusedError as error:  # Stay, so that arm/recover can finish the start.
                 self.get_logger().error(str(error))
         Path(self._plan.started_file).touch()
+
+    def watch(self) -> None:
+        """Never returns. Only in a simulator is the controller started again unasked."""
+        while True:
+            time.sleep(0.5)
+            if self._plan.restart and self._controller_trouble() == _SILENT:
+                attempt(self, self._restart)
+
+    def _restart(self) -> str | None:
+        if not self._arm.manager.is_new():
+            return None
+        self.get_logger().warning("The world was reset. Starting the controller again.")
+        return self._recover(Trigger.Request())
 
     def _wait_for_the_rest(self) -> None:
         reminded = time.monotonic()
@@ -127,8 +140,9 @@ def main() -> None:
     status = 0
     with suppress(KeyboardInterrupt), ros_running(sys.argv):
         try:
-            ArmNode(plan).bring_up()
-            threading.Event().wait()
+            node = ArmNode(plan)
+            node.bring_up()
+            node.watch()
         except InputError as error:
             print(f"Error: {error}", file=sys.stderr, flush=True)
             status = 2

@@ -32,6 +32,10 @@ class Manager:
         listed = self._call("list_controllers", "ListControllers").controller
         return {entry.name: entry.state for entry in listed}.get(CONTROLLER)
 
+    def is_new(self) -> bool:
+        """Whether it has never been told of our controller."""
+        return self.found() and f"{CONTROLLER}.type" not in self._declared(self.name)
+
     def load(self) -> None:
         """Load the controller afresh, and configure it."""
         if self.state() is not None:
@@ -43,8 +47,7 @@ class Manager:
 
     def set_parameters(self) -> None:
         # A controller's node accepts any name, so a misspelt limit would pass in silence.
-        service = f"{CONTROLLER}/list_parameters"
-        declared = self._calls.service(service, "rcl_interfaces/srv/ListParameters").result.names
+        declared = self._declared(CONTROLLER)
         for name in self._parameters:
             if name not in declared:
                 raise UnknownNameError("controller parameter", name, declared)
@@ -61,6 +64,10 @@ class Manager:
         service = ("set_hardware_component_state", "SetHardwareComponentState")
         if not self._call(*service, name=name, target_state=active).ok:
             raise InputError(f"{self.name} could not activate {name}, and its log says why.")
+
+    def _declared(self, node: str) -> list[str]:
+        service = f"{node}/list_parameters"
+        return self._calls.service(service, "rcl_interfaces/srv/ListParameters").result.names
 
     def _switch(self, **controllers: list[str]) -> None:
         timeout = Duration(sec=int(REPLY_SECONDS / 2))

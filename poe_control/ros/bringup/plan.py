@@ -51,6 +51,7 @@ class StartPlan(msgspec.Struct, frozen=True, kw_only=True):
         manager: The controller manager's node name, relative to the namespace.
         nodes: Those that must report on /diagnostics before the controller is started.
         started_file: Made when the start is over, which tells the launch.
+        restart: Start the controller again if its manager is replaced, as a reset of Gazebo does.
         parameters: The controller's.
     """
 
@@ -58,6 +59,7 @@ class StartPlan(msgspec.Struct, frozen=True, kw_only=True):
     nodes: list[str] = []
     driver: DriverPlan = DriverPlan()
     started_file: str
+    restart: bool = False
     parameters: dict[str, Any]
 
 
