@@ -101,7 +101,7 @@ $(OLDEST)/installed-torch: $(OLDEST)/installed
 
 # Peers are no dependency of the product, so they get environments of their own.
 bench: build build/peers/installed build/gmmvi/installed
-	for name in tick lqt fixture_step guide_node startup reading learning relearning projection motions_cost; do \
+	for name in tick lqt fixture_step guide_node page startup reading learning relearning projection motions_cost; do \
 		$(BENCH) $(BIN)/python benchmarks/$$name.py || exit; done
 	$(BENCH) build/peers/bin/python benchmarks/kinematics.py
 	$(BENCH) $(BIN)/python benchmarks/variational.py --gmmvi build/gmmvi/bin/python

@@ -8,7 +8,13 @@ import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
+
+# Ctrl-C is for the parent, which then ends its nodes. They stay in its session: Linux may share the
+# processor equally among sessions, and training would then not give way to the guide node.
+_OWN_GROUP: dict[str, Any] = (
+    {"process_group": 0} if sys.version_info >= (3, 11) else {"preexec_fn": os.setpgrp}
+)
 
 
 def local_environment() -> dict[str, str]:
@@ -58,7 +64,7 @@ class NodeProcess:
             stdout=log,
             stderr=log,
             env=os.environ | {"PYTHONSAFEPATH": "1"},
-            start_new_session=True,  # Ctrl-C is for the parent, which then ends its nodes.
+            **_OWN_GROUP,
         )
 
     def __enter__(self) -> "NodeProcess":

@@ -146,6 +146,7 @@ def test_plain_joint_states_at_30_hz_teach_with_no_other_node(rig, panda, tmp_pa
     yielding = [each for each in threads if os.sched_getscheduler(each) == os.SCHED_BATCH]
     assert yielding and node.pid not in yielding  # Training gives way, and recording does not.
     assert max(os.getpriority(os.PRIO_PROCESS, each) for each in yielding) >= 10
+    assert os.getsid(node.pid) == os.getsid(0)  # Niceness may count only within a session.
 
     driver.speed, path = 0.001, tmp_path / "demos/0009_motion.csv"
     record_some(rig, path, 10)

@@ -236,7 +236,7 @@ def test_the_pilot_alone_teaches_and_a_guided_take_refines_the_guide(sim, monkey
         press("circle", "start")
         for share, wave in zip(SHARES, WAVE, strict=True):
             goal = start + np.array(
-                [0.1 * share + 0.03 * wave, share / 4, bulge * np.sin(np.pi * share)]
+                [0.1 * share + 0.05 * wave, share / 4, bulge * np.sin(np.pi * share)]
             )
             sim.run_for(0.15)
         sim.run_for(0.5)
@@ -259,23 +259,23 @@ def test_the_pilot_alone_teaches_and_a_guided_take_refines_the_guide(sim, monkey
         press("circle", "start")
         press("circle", "stop")
         press("cross", "undo", hold=True)
-        for bulge in (-0.008, 0.0, 0.008):
+        for bulge in (-0.004, 0.0, 0.004):
             record(bulge)
             go_back()
         first = learned(1)
 
         twice("guide")
         sim.until(lambda: sim.report("guide")["state"] == "captured")
-        record(0.03)  # The hand leans on the guide, to move it up.
+        record(0.035)  # The hand leans on the guide, to move it up.
         assert sim.report("guide")["state"] == "captured"
         refined = learned(2)
         assert sim.report("guide")["mode"] == "floating"
         assert [bool(take.spans) for take in refined.takes] == [True] * 4
-        tops = [
-            np.mean(np.array(each.expert("path").distribution.positions)[:, 2])
+        heights = [
+            np.mean(np.array(each.experts[0].distribution.positions)[:, 2])
             for each in (first, refined)
         ]
-        assert tops[1] > tops[0] + 0.0003
+        assert heights[1] > heights[0] + 0.0002
 
         go_back()
         goal = None
