@@ -22,7 +22,7 @@ from poe_control.ros.processes import NodeProcess, private_domain
 from poe_control.ros.running import ros_running
 from poe_control.testing.showing import show
 
-TRIALS = 10
+TRIALS = 6
 ROBOT = load_robot()
 QUIET = ["--ros-args", "--log-level", "warn"]
 
