@@ -48,6 +48,12 @@ class Spline(PositionShape, frozen=True, kw_only=True, tag="path"):
         nearest = cdist(points, self.vertices, "sqeuclidean").argmin(1)
         return nearest, unit(np.gradient(self.vertices, axis=0)[nearest] + 1e-12)
 
+    def empty_share(self, points: Array) -> float:
+        """Of its length: the longest stretch between points, beyond what chance would leave."""
+        along = np.sort(distances_along(self.vertices)[self.locate(points)[0]])
+        longest = np.diff(along).max() / (self.length + 1e-9)
+        return max(0.0, float(longest - np.log(len(points)) / len(points)))
+
     def gap(self, points: Array) -> tuple[Array, Array]:
         nearest, tangents = self.locate(points)
         normals, rays = across(tangents), points - self.vertices[nearest]

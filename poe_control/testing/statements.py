@@ -56,7 +56,7 @@ def errors(shape, shapes, robot, poses):
     if shape["type"] == "quantity":
         values = np.array(poses)[:, [robot.joints.index(shape["name"].removeprefix("joint "))]]
         return (values - shape["value"]) / shape["sigma"]
-    if shape["type"] == "relation":  # It gives no numbers.
+    if shape["type"] in ("relation", "choice"):  # No numbers, or none that all poses keep to.
         return np.zeros((0, 1))
     points, turns = _track(shape, robot, poses)
     rays = points - get.get("centre", 0)

@@ -119,7 +119,9 @@ def test_poses_in_order_along_a_curve_give_the_same_path_as_shuffled_ones(panda,
     assert explain(ordered).situations[0].summary() == explain(shuffled).situations[0].summary()
 
 
-@pytest.mark.parametrize("kinds", [("point", "point"), ("line orientation", "plane")])
+@pytest.mark.parametrize(
+    "kinds", [("point", "point"), ("line", "line"), ("line orientation", "plane")]
+)
 def test_several_constraints_in_one_set_become_a_fixture_each(panda, kinds):
     poses, _ = show_several(panda, kinds, np.random.default_rng(1), tool=True)
     situation = learn([poses], method="independent").situation()

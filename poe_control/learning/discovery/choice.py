@@ -17,6 +17,7 @@ from poe_control.learning.discovery.partitions import entropy, partitions, tight
 from poe_control.learning.discovery.positions import position_fitters
 from poe_control.learning.discovery.posture import holds_a_joint
 from poe_control.learning.evidence import Evidence
+from poe_control.learning.path import Spline
 from poe_control.robot.kinematics import Kinematics
 
 _MOST_POSES = 300  # In a situation. More would slow the choice and not change it.
@@ -52,7 +53,9 @@ class _Choice:
 
     @property
     def tightness(self) -> float:
-        held = [np.full(c.deviation.residual.shape[1], c.variance) for c in self.position]
+        """What groups must beat to be tried. A path can join any groups, so it sets no bar."""
+        plain = [c for c in self.position if not isinstance(c.constraint.shapes[0], Spline)]
+        held = [np.full(c.deviation.residual.shape[1], c.variance) for c in plain]
         return tightness(np.concatenate([[], *held])) * len(self.poses)
 
 

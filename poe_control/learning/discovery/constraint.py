@@ -107,7 +107,8 @@ class Constraint:
         is_spread: Whether the poses use the freedom that it leaves. If not, another fits better:
             a short line is a point, and pointing from one distance is a pivot.
         winding: How many times over it crosses the region of the poses. Each crossing takes its
-            share of the product's mass, which an approximation at each pose does not see.
+            share of the product's mass, which an approximation at each pose does not see. So
+            does a stretch with no poses on it.
     """
 
     shapes: Sequence[SpatialShape]

@@ -79,6 +79,7 @@ def _constraint(
     if isinstance(first, Spline):
         once = (_ROUND if first.closed else _ACROSS) * np.sqrt(spreads.sum()) + 1e-9
         winding = max(1.0, np.mean([s.length for s in shapes if isinstance(s, Spline)]) / once)
+        winding /= 1 - first.empty_share(points[next(poses.groups())])
     return Constraint(
         shapes=shapes,
         offset=offset,
