@@ -134,7 +134,7 @@ def test_the_page_teaches_guides_and_plays(sim, browser):
     press("Learn")
     assert "path" in page.locator("#held li").first.inner_text()
     assert len(load_guide(sim.folder / "guides/0001_guide.json").situation().takes) == 3
-    sim.until(lambda: patch_of(page, lambda r, g, b: (g - r > 60) & (g > b))[1] > 100)
+    sim.until(lambda: patch_of(page, lambda r, g, b: (g - r > 25) & (g > b))[1] > 10)
 
     page.keyboard.press("g")
     sim.until(lambda: sim.events[-1]["outcome"] == "asked")

@@ -166,7 +166,7 @@ class Scene:
                     name, figure.radius, colour, position=figure.centre
                 )
             case Stroke():
-                return self._lines(name, [figure.points], colour, 3)
+                return self._lines(name, [figure.points], colour, 4.5)
             case Arrow():
                 return self._arrows(name, figure.tail, figure.head, colour, 0.002)
             case Sheet():
