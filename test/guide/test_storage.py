@@ -40,6 +40,15 @@ def test_a_guide_stored_with_the_narrower_ranges_of_the_fr3_holds_on_the_present
         assert 0.001 < np.ptp(run.tool_positions[:, 2]) < 0.015
 
 
+def test_a_stored_guide_with_fixtures_opens_whole(tmp_path):
+    guide = load_guide(stored := STORED / "guide_2.json")
+    save_guide(guide, tmp_path / "again.json")
+    assert json.loads((tmp_path / "again.json").read_text()) == json.loads(stored.read_text())
+    found = [fixture.experts for each in guide.situations for fixture in each.fixtures]
+    assert found == [["hinge"], ["plane", "axis"], ["path"]]
+    assert "hinge" in str(explain(guide))
+
+
 def test_a_stored_task_opens_whole():
     task = load_task(STORED / "task_1.yaml")
     assert [expert.name for expert in task.experts] == [e["name"] for e in task.document["experts"]]

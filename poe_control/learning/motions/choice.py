@@ -191,6 +191,6 @@ def _path_is_better(
         around[stretch] = on[stretch].any()
     is_funnel = on[-3:].any() and _ends_at_one_point(aligned, wide)
     is_left = votes[on].mean() < _NEARLY_ALL
-    is_narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(3)  # Small writing.
+    is_narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(2)  # Small writing.
     is_longer = gains[on].sum() < _MOST_OF * gains[around].sum()
     return bool(is_funnel or is_left or is_narrower or is_longer)
