@@ -19,14 +19,18 @@ _SPACING = 0.002  # m between knots, on all but very long paths.
 _MOST_KNOTS = 4000
 # Where σ is wide, there is no force within so many σ. So the arm stays wherever a take might be.
 _SLACK = 1.5
-# Along a path, and in the distance to a fixture, a held turn of one radian counts as this, m.
+# Along a path, a held turn of one radian counts as this, m.
 TURN_LEVER = 0.05
+# In the distance to a path it counts less, so that a wrist that lags does not lose the path.
+_CAPTURE_LEVER = 0.02
 # Past an end or a sharp corner, the spring along the path sets in between these distances, m.
 _END_BEGINS, _END_IS_FIRM = 0.0003, 0.002
 # A bend of this radius counts in full, m. It counts e times less for each such length before it.
 _SHARP_RADIUS = 0.06
 # Maps R to [R e]× for the three axes e: how R changes as it turns about its own axes.
 _SPINS = np.array([np.cross(np.eye(3), axis) for axis in np.eye(3)])
+
+_IDENTITY = np.eye(6)
 
 
 class _Knots(NamedTuple):
@@ -40,10 +44,11 @@ class _Knots(NamedTuple):
 
 
 class PathCost(Cost):
-    """With e the pose's error, t the tangent and P the precision, progress is where tᵀ P e = 0.
+    """Progress is where the path is nearest: nᵀ e = 0, with e the pose's error.
 
-    The cost has the precision P − P t tᵀ P / (tᵀ P t), which is that of the Gaussian with progress
-    marginalised out. So the springs do no work along the path, even where the hand turns on it.
+    n is the tangent t, with a turn weighted by `TURN_LEVER`. So it is mostly the position that
+    decides, and a wrist that lags is turned. The Gaussian acts on (I − t nᵀ) e, where nᵀ t = 1.
+    So the springs do no work along the path, even where the hand turns on it.
     """
 
     winds = True
@@ -66,8 +71,11 @@ class PathCost(Cost):
             shape[1] = _projector(held, np.clip(PATH_REACH * held.width - 1, 0, 1))
             held = held_directions(turns, wide[3:6], pull=False)
             precision[3:, 3:], shape[2] = held.precision, _projector(held, held.hold)
-        self._table = np.hstack((precisions.reshape(-1, 36), tangents, shapes.reshape(-1, 27)))
-        self._normals = np.einsum("kij,kj->ki", precisions, tangents)
+        turning = TURN_LEVER**2 * np.einsum("kij,kj->ki", shapes[:, 2], tangents[:, 3:])
+        self._normals = np.hstack((tangents[:, :3], turning))
+        self._table = np.hstack(
+            (precisions.reshape(-1, 36), tangents, self._normals, shapes.reshape(-1, 27))
+        )
 
         levers = TURN_LEVER * np.trace(shapes[:, 2], axis1=1, axis2=2) / 3
         means = np.hstack((knots.positions, knots.rotations.reshape(-1, 9)))
@@ -88,34 +96,34 @@ class PathCost(Cost):
         rotation = y[3:].reshape(3, 3)
         seed = self._filter.knot(y, int(self._at) % self._count)
         error, row = self._locate(y[:3], rotation, seed)
-        precision, tangent = row[:36].reshape(6, 6), row[36:42]
-        inverse_covariance, wide_axes, held_turns = row[42:].reshape(3, 3, 3)
+        precision, tangent, normal = row[:36].reshape(6, 6), row[36:42], row[42:48]
+        inverse_covariance, wide_axes, held_turns = row[48:].reshape(3, 3, 3)
 
         self.bend = self._bends[bool(tangent[:3].dot(y_rate[:3]) < 0)][int(self._at) % self._count]
 
-        normal = precision.dot(tangent)
         weight = normal.dot(tangent) + 1e-9
         beyond = abs(normal.dot(error)) / weight
         end = min(max((beyond - _END_BEGINS) / (_END_IS_FIRM - _END_BEGINS), 0.0), 1.0)
-        precision = precision - normal[:, None] * (normal * ((1 - end**2) / weight))
+        across = _IDENTITY - tangent[:, None] * (normal * ((1 - end) / weight))
 
         slack = wide_axes.dot(error[:3])
         slack /= max(math.sqrt(slack.dot(inverse_covariance).dot(slack)) / _SLACK, 1.0)
         shift, turn = error[:3] - slack, error[3:]
         turned = max(turn.dot(held_turns).dot(turn), 0.0)
-        self._distance = math.sqrt(shift.dot(shift) + TURN_LEVER**2 * turned)
+        self._distance = math.sqrt(shift.dot(shift) + _CAPTURE_LEVER**2 * turned)
 
         # The law's error is linear in y. It is made equal to the true one where the arm is.
         spins, derivative = (rotation @ _SPINS).reshape(3, 9), self._derivative
         derivative[3:, 3:] = pinocchio.Jlog3(pinocchio.exp3(turn)).dot(spins) / 2
         reference = y - np.concatenate((shift, turn.dot(spins)))
+        derivative = across.dot(derivative)
         out.centre_on(reference, derivative.T.dot(precision).dot(derivative))
 
     def distance(self, out: Quadratic, y: Array, scale: Array) -> float:
         return self._distance
 
     def _locate(self, point: Array, rotation: Array, knot: int) -> tuple[Array, Array]:
-        """Walk from `knot` to where tᵀ P e changes sign. Returns e and the table's row there."""
+        """Walk from `knot` to where nᵀ e changes sign. Returns e and the table's row there."""
         error, ahead = self._compare(point, rotation, knot)
         way = 1 if ahead > 0 else -1
         for _ in range(self._count):
