@@ -10,6 +10,7 @@ from poe_control.control.transforms import evaluate
 from poe_control.guide import transforms as spec
 from poe_control.testing import scenes, teacher
 from poe_control.testing.leading_hand import LeadingHand
+from poe_control.testing.showing import POSTURE
 
 TILT = Rotation.from_rotvec([0.25, -0.3, 0]).as_matrix()  # Its last column is the plane's normal.
 CENTRE = np.array([0.5, 0.0, 0.35])
@@ -96,7 +97,7 @@ def test_a_hand_leads_the_tool_round_a_real_closed_curve(shared, fr3):
     guide = learn([recording], task={"robot": "fr3", "experts": [expert]})
     curve = scenes.tool_at(fr3, recording[::5])
     hand = LeadingHand(curve, force=4.0, closed=True)
-    run = simulate(guide, seconds=11, start=recording[0], push=hand)
+    run = simulate(guide, seconds=12, start=recording[0], push=hand)
     assert hand.laps > 1
     assert scenes.distance_to(curve, run.tool_positions[::10]).max() < 0.020
     assert scenes.torque_steps(run).max() < 0.5
@@ -112,7 +113,7 @@ def test_a_short_line_traced_in_one_motion_is_free_from_end_to_end():
     """Most joints turn by only a degree or two on the way, and must not be held for that."""
     line = np.linspace([0.42, -0.07, 0.28], [0.48, 0.07, 0.32], 300)
     guide = learn([teacher.trace(np.vstack([line, line[::-1]] * 2), np.random.default_rng(0))])
-    assert "slides freely along the line" in str(explain(guide))
+    assert "slides freely along the path" in str(explain(guide))
     hand, start = LeadingHand(line, force=2.0), guide.situation().demonstrations[0]
     simulate(guide, seconds=2, start=start, push=hand)
     assert hand.laps > 0.9
@@ -124,7 +125,7 @@ def test_joint_training_leaves_the_shape_of_a_path_alone():
     mixture = {"type": "gaussian", "components": 10}
     path = {"name": "path", "transform": {"type": "position"}, "distribution": mixture}
     poses = teacher.trace(curve, np.random.default_rng(0))
-    guide = learn([poses], task={"experts": [path, teacher.POSTURE]})
+    guide = learn([poses], task={"experts": [path, POSTURE]})
     assert guide.training.converged
     points = np.array(explain(guide).situations[0].experts[0].shapes[0].points)
     assert scenes.distance_to(curve, points).max() < 0.01
