@@ -27,7 +27,7 @@ def trial(robot, kind, rng):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--trials", type=int, default=20, help="for each kind")
-    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--seed", type=int, default=2)
     parser.add_argument("--verbose", action="store_true", help="list the trials that went wrong")
     options = parser.parse_args()
     robot, totals = poe_control.load_robot("panda"), Counter()

@@ -14,7 +14,6 @@ from poe_control.learning.motions.search import HELD, Candidate, Takes, candidat
 from poe_control.learning.motions.tracks import Mask, runs
 
 _MOST_CONSTRAINTS = 6
-_MOST_OF = 0.7  # A constraint stands for a stretch of a path if it covers this share of it.
 _TOGETHER = 0.65  # Of the takes: two of three.
 _NEARLY_ALL = 0.87
 _A_PART = 0.25  # Of what a path predicts. If constraints leave less than this, it is not needed.
@@ -77,7 +76,8 @@ def _constraints(
                     takes, held_out(takes, kept.kind, kept.constraint, kept.mask)
                 )
             shared = kept.mask.any(1).sum() > 1 or nats > 2 * ENOUGH
-            if nats > ENOUGH and shared and kept.gain > 0:
+            looseness = max(1.0, 4 * kept.sigma / takes.wide(kept.kind))  # Chance fits are loose.
+            if nats > ENOUGH * (1 if kept.kind.angular else looseness) and shared and kept.gain > 0:
                 found.append(kept)
                 free = free & ~candidate.mask
                 break
@@ -192,5 +192,5 @@ def _path_is_better(
     is_funnel = on[-3:].any() and _ends_at_one_point(aligned, wide)
     is_left = votes[on].mean() < _NEARLY_ALL
     is_narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(2)  # Small writing.
-    is_longer = gains[on].sum() < _MOST_OF * gains[around].sum()
+    is_longer = gains[around & ~on].sum() > _A_PART * gains[around].sum()
     return bool(is_funnel or is_left or is_narrower or is_longer)

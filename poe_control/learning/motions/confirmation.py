@@ -13,7 +13,7 @@ from poe_control.learning.motions.tracks import LEVER, ToolPoses, travelled
 ENOUGH = 8.0  # nats
 _SLENDER = 3.0  # A stretch must spread this many σ along the constraint.
 _A_CHOICE = 2.0  # nats, for choosing where a stretch starts and ends, or a take to pass over.
-_LARGEST_RADIUS = 1.4  # m
+_LARGEST_RADIUS, _LEAST_ARC = 1.4, np.radians(20)  # m and rad
 
 
 def confirmed(takes: Takes, found: Candidate) -> tuple[Candidate, float]:
@@ -64,7 +64,9 @@ def _identified(takes: Takes, found: Candidate) -> bool:
         return False
     match found.constraint.shape:
         case Sphere(radius=radius) | Circle(radius=radius):
-            return 2 * found.sigma < radius < _LARGEST_RADIUS
+            points = takes.within(found.mask).points(found.constraint.offset)
+            bends = np.sqrt(12 * points.var(0).sum()) > _LEAST_ARC * radius
+            return bool(bends and 2 * found.sigma < radius < _LARGEST_RADIUS)
         case Aim(target=target):
             ranges = np.linalg.norm(takes.within(found.mask).position - target, axis=1)
             return bool(

@@ -14,7 +14,8 @@ from poe_control.learning.motions.tools import CLEARLY_BETTER, ToolRoom
 from poe_control.learning.motions.tracks import LEVER, Mask, Track
 from poe_control.learning.motions.warping import warp
 
-ALIKE = 2.2  # The least `likeness` of takes that repeat one motion.
+ALIKE = 2.5  # The least `likeness` of takes that repeat one motion.
+_ALIKE_LAPS = 4.4  # Any scribble can be cut into laps that are a little alike.
 _COARSE = 60  # Poses of each take, to compare two takes.
 _MOST_COMPARED = 12
 _FOLDS = 4
@@ -27,7 +28,7 @@ def find_paths(takes: Takes) -> list[Alignment]:
     if laps := laps_of(takes.tracks, np.zeros(3), wide):
         loop = _aligned_groups(laps, takes.room, wide)[0]
         is_firm = np.quantile(loop.widths[:, 1], 0.3) < wide * HELD
-        if len(loop.tracks) > max(1, len(laps) / 2) and is_firm and likeness(loop) > 2 * ALIKE:
+        if len(loop.tracks) > max(1, len(laps) / 2) and is_firm and likeness(loop) > _ALIKE_LAPS:
             return [replace(loop, closed=True)]
     return _aligned_groups(takes.tracks, takes.room, wide)
 
