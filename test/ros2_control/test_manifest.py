@@ -68,7 +68,8 @@ def test_building_again_notices_that_gazebo_was_installed(tmp_path):
             command, cwd=tmp_path, env=environment, capture_output=True, text=True
         )
 
-    assert cmake("-B", "build").returncode == cmake("--build", "build").returncode == 0
+    only_here = f"-DCMAKE_FIND_ROOT_PATH={tmp_path}", "-DCMAKE_FIND_ROOT_PATH_MODE_PACKAGE=ONLY"
+    assert cmake("-B", "build", *only_here).returncode == cmake("--build", "build").returncode == 0
     config = prefix / "share/gz_sim_vendor/cmake/gz_sim_vendorConfig.cmake"
     config.parent.mkdir(parents=True)
     config.write_text('message(FATAL_ERROR "Gazebo was found")')
