@@ -193,4 +193,6 @@ def _path_is_better(
     is_left = votes[on].mean() < _NEARLY_ALL
     is_narrower = np.log(candidate.sigma / widths[on]).sum(1).mean() > np.log(2)  # Small writing.
     is_longer = gains[around & ~on].sum() > _A_PART * gains[around].sum()
-    return bool(is_funnel or is_left or is_narrower or is_longer)
+    as_firm = around & (widths[:, 1] < min(2 * candidate.sigma, wide / 2))
+    goes_on = (as_firm & ~on).sum() > _A_PART * (as_firm | on).sum()
+    return bool(is_funnel or is_left or is_narrower or is_longer or goes_on)
